@@ -1,0 +1,1 @@
+//! The sweep coordinator of melt.

@@ -1,0 +1,1 @@
+//! Point files in, solutions and drawings out, for melt.

@@ -1,0 +1,1 @@
+//! Exact planar geometry for melt.

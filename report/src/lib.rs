@@ -1,0 +1,1 @@
+//! Statistics, plots and tables for melt's sweeps.

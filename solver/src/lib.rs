@@ -1,0 +1,1 @@
+//! Exact solver for MaxMin edge length triangulations.

@@ -1,0 +1,1 @@
+//! The integer programs and searches of Fekete, Hellmann, Hemmer, Schmidt and Troegel.

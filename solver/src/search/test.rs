@@ -1,0 +1,104 @@
+//! Threshold tests and their outcomes.
+//!
+//! Thresholds are indices. The test for `b` forbids every edge whose index is below `b`, so it is feasible exactly when
+//! the optimal index is at least `b`. That holds with ties too, and lets the search work on integers alone.
+
+use melt_geometry::Triangle;
+use serde::{Deserialize, Serialize};
+
+use crate::paper::PaperOptions;
+use crate::{Bound, Certificate, Engine, Timings};
+
+/// One task of the threshold search.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Test {
+    /// Edges with a smaller index are forbidden.
+    pub threshold: u64,
+    /// For a test that optimises: the largest index worth reaching.
+    pub target: Option<u64>,
+    pub model: Model,
+    pub engine: Engine,
+    /// How often this kind of test came back unknown. Each round tries harder.
+    pub round: u32,
+    /// Keeps an engine's proof whatever its size.
+    pub proof: bool,
+}
+
+/// How a test is decided.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Model {
+    /// Local search, with exact repair where it stalls.
+    Repair,
+    /// The separator model on the short edges that resist local search.
+    Separators,
+    /// Pruning and the triangle model on a window around them.
+    Triangles,
+    /// One of the paper's integer programs; with a target, IP 4.7.
+    Paper(PaperOptions),
+}
+
+impl std::fmt::Display for Model {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Model::Repair => f.write_str("repair"),
+            Model::Separators => f.write_str("separators"),
+            Model::Triangles => f.write_str("triangles"),
+            Model::Paper(options) => options.formulation.fmt(f),
+        }
+    }
+}
+
+impl Test {
+    /// Whether bounds with these indices already answer the test.
+    pub fn is_pointless(&self, lower: u64, upper: Option<u64>) -> bool {
+        let highest = self.target.unwrap_or(self.threshold);
+        lower >= highest || upper.is_some_and(|upper| upper < self.threshold || upper <= lower)
+    }
+}
+
+/// What a test found. It may tighten either bound, both or neither.
+#[derive(Clone, Debug, Default)]
+pub struct Outcome {
+    /// A triangulation, and its shortest edge.
+    pub witness: Option<(Vec<Triangle>, Bound)>,
+    /// An upper bound, and what it rests on.
+    pub refutation: Option<(Bound, Certificate)>,
+    /// Whether the engine ran. Local search or pruning may settle a test before it does.
+    pub used_engine: bool,
+    pub timings: Timings,
+}
+
+impl Outcome {
+    /// What this outcome says about the threshold of `test`.
+    pub fn verdict(&self, test: &Test) -> Verdict {
+        let reaches = |bound: &Bound| bound.index.is_none_or(|index| index >= test.threshold);
+        match (&self.witness, &self.refutation) {
+            (Some((_, lower)), _) if reaches(lower) => Verdict::Feasible,
+            (_, Some((upper, _))) if !reaches(upper) => Verdict::Infeasible,
+            _ => Verdict::Unknown,
+        }
+    }
+}
+
+/// The answer to a test. One that ran out of time or memory, or crashed, is unknown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Verdict {
+    Feasible,
+    Infeasible,
+    Unknown,
+}
+
+/// All that the search knows about one instance.
+#[derive(Clone, Debug, Default)]
+pub struct SearchState {
+    /// The index of the lower bound.
+    pub lower: u64,
+    /// The index of the upper bound, where known.
+    pub upper: Option<u64>,
+    /// Finished tests, oldest first. Cancelled ones are left out.
+    pub finished: Vec<(Test, Verdict)>,
+    /// Tests that are queued or running.
+    pub running: Vec<Test>,
+}

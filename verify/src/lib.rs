@@ -1,0 +1,1 @@
+//! Independent checker for melt's solutions and certificates.

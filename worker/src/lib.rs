@@ -1,0 +1,1 @@
+//! The cluster worker of melt.
