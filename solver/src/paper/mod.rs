@@ -1,1 +1,5 @@
-//! The integer programs and searches of Fekete, Hellmann, Hemmer, Schmidt and Troegel.
+//! The method of Fekete, Hellmann, Hemmer, Schmidt and Troegel, *Computing MaxMin Edge Length Triangulations*.
+
+mod options;
+
+pub use options::{Crossings, Formulation, PaperOptions, Search};
