@@ -1,0 +1,111 @@
+//! The report as one page, and as a file for each plot and table.
+
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+
+use crate::sections::Section;
+use crate::text::{counted, printable};
+
+/// A longer table is folded away until the reader opens it.
+const MAX_OPEN_ROWS: usize = 16;
+
+/// The style sheet that [`Report::body`] needs.
+pub const STYLE: &str = "
+body { font: 16px/1.5 'Helvetica Neue', Helvetica, Arial, sans-serif; color: #1c1c1c; background: #fff;
+       max-width: 62rem; margin: 2rem auto; padding: 0 1.25rem; overflow-wrap: anywhere }
+h1 { font-size: 1.8rem; line-height: 1.2; margin: 0 0 .5rem }
+h2 { font-size: 1.25rem; margin: 2.5rem 0 .5rem; padding-bottom: .25rem; border-bottom: 1px solid #ccc; break-after: avoid }
+a { color: #0060a0; text-decoration: none }
+a:hover { text-decoration: underline }
+figure { margin: 1.5rem auto; max-width: 46rem; break-inside: avoid }
+figure svg, figure img { display: block; width: 100%; height: auto }
+figcaption, summary, .note { font-size: .9rem; color: #444 }
+figcaption { margin-top: .4rem }
+details { margin: 1.25rem 0 }
+summary { cursor: pointer; margin-bottom: .4rem }
+.scroll { overflow-x: auto }
+table { border-collapse: collapse; font-size: .875rem; font-variant-numeric: tabular-nums; overflow-wrap: normal;
+        border-top: 2px solid #1c1c1c; border-bottom: 2px solid #1c1c1c }
+th, td { padding: .2rem .6rem; text-align: left; vertical-align: top }
+th { border-bottom: 1px solid #1c1c1c; vertical-align: bottom; line-height: 1.25 }
+tbody tr:nth-child(even) { background: #f5f5f5 }
+.number { text-align: right }
+.warning { border-left: 4px solid #d55e00; background: #fdf3ec; padding: .5rem .75rem }
+@media print { body { margin: 0; max-width: none } details:not([open]), .files { display: none } }
+";
+
+/// The plots, tables and findings of one sweep.
+pub struct Report {
+    pub(crate) name: String,
+    pub(crate) sections: Vec<Section>,
+}
+
+impl Report {
+    /// The name and text of each file: first the self-contained `index.html`, then each plot as SVG, and each table as
+    /// CSV and LaTeX. The names hold only ASCII letters, digits, hyphens and the dot before the extension.
+    pub fn files(&self) -> Vec<(String, String)> {
+        let name = printable(&self.name);
+        let page = html! {
+            (DOCTYPE)
+            html lang="en" {
+                head {
+                    meta charset="utf-8";
+                    meta name="viewport" content="width=device-width, initial-scale=1";
+                    title { (name) " · melt report" }
+                    style { (PreEscaped(STYLE)) }
+                }
+                body {
+                    h1 { (name) }
+                    p.note { "MaxMin edge length triangulations, reported by melt " (env!("CARGO_PKG_VERSION")) "." }
+                    (self.markup(true))
+                }
+            }
+        };
+        let mut files = vec![("index.html".to_owned(), page.into_string())];
+        for section in &self.sections {
+            files.extend(section.figures.iter().map(|figure| (format!("{}.svg", figure.slug), figure.svg.clone())));
+            for table in &section.tables {
+                files.push((format!("{}.csv", table.slug), table.csv()));
+                files.push((format!("{}.tex", table.slug), table.latex()));
+            }
+        }
+        files
+    }
+
+    /// The sections as HTML to put into another page, without links to files.
+    pub fn body(&self) -> String {
+        self.markup(false).into_string()
+    }
+
+    fn markup(&self, link_files: bool) -> Markup {
+        let links = |slug: &str, formats: &[(&str, &str)]| {
+            html! { @if link_files { span.files { @for (extension, label) in formats {
+                " " a href={ (slug) "." (extension) } { (label) }
+            } } } }
+        };
+        let (mut figures, mut tables) = (1.., 1..);
+        html! { @for section in &self.sections { section {
+            h2 { (section.title) }
+            @for warning in &section.warnings { p.warning { (printable(warning)) } }
+            @for paragraph in &section.paragraphs { p { (printable(paragraph)) } }
+            @for (figure, number) in section.figures.iter().zip(&mut figures) {
+                figure id=(figure.slug) {
+                    (PreEscaped(&figure.svg))
+                    figcaption {
+                        b { "Figure " (number) ". " } (printable(&figure.caption)) (links(&figure.slug, &[("svg", "SVG")]))
+                    }
+                }
+            }
+            @for (table, number) in section.tables.iter().zip(&mut tables) {
+                @let folded = table.rows.len() > MAX_OPEN_ROWS;
+                details open[!folded] {
+                    summary {
+                        b { "Table " (number) ". " } (printable(&table.caption))
+                        @if folded { " (" (counted(table.rows.len(), "row")) ")" }
+                        (links(&table.slug, &[("csv", "CSV"), ("tex", "LaTeX")]))
+                    }
+                    (table.html())
+                }
+            }
+        } } }
+    }
+}

@@ -1,0 +1,105 @@
+//! Where the time goes.
+
+use std::collections::BTreeSet;
+
+use super::time::{quartiles, summary};
+use super::{Family, Section, families, sources};
+use crate::plot::{Mark, Plot, Point, Scale};
+use crate::results::{COMPARED_PHASES, Group};
+use crate::stats::sorted;
+use crate::table::{Table, cells};
+use crate::text::slug;
+use crate::{PlotError, Results};
+
+/// In the order of a solve. A phase keeps its colour from report to report.
+const KNOWN_PHASES: [&str; 9] =
+    ["triangulation", "bounds", "local-search", "pruning", "crossings", "model", "engine", "proof", "other"];
+
+pub(super) fn by_phase(results: &Results) -> Result<Section, PlotError> {
+    let mut section = Section::new("Time by phase");
+    section.paragraphs.push(
+        "Means are over all runs that have ended, solved or not, and sum over the tests of a run. “Other” is time that \
+         no phase reported, such as that of a test stopped at the limit."
+            .into(),
+    );
+    let groups = results.solvers.values().flat_map(|solver| solver.all_groups());
+    let reported: BTreeSet<&str> = groups.flat_map(|group| group.phases.keys()).map(String::as_str).collect();
+    let phases: Vec<&str> =
+        KNOWN_PHASES.into_iter().chain(reported.into_iter().filter(|p| !KNOWN_PHASES.contains(p))).collect();
+    let mean = |group: &Group, phase: &str| group.phases.get(phase).map_or(0.0, |sum| sum / group.runs.len() as f64);
+
+    let mut table =
+        Table::new("phases", "Mean time by phase.", "Sets, Solver, Points, Runs, Unsolved, Phase, Mean (s), Share (%)");
+    for family in families(results) {
+        let sizes = Scale::Categories(family.measured().map(|(size, _)| size.to_string()).collect());
+        let mut plot = Plot::new(("Points n", sizes), ("Mean time (s)", Scale::Linear));
+        let mut heights = vec![0.0; family.measured().count()];
+        for (style, phase) in phases.iter().enumerate() {
+            let bars = family.measured().zip(&mut heights).zip(0u32..).filter_map(|(((_, group), height), place)| {
+                let base = *height;
+                *height += mean(group, phase);
+                (*height > base).then(|| Point::new(place, *height).within([base, *height]))
+            });
+            plot.add(*phase, style, Mark::Bars, bars);
+        }
+        for ((size, group), total) in family.measured().zip(heights) {
+            for &phase in phases.iter().filter(|phase| mean(group, phase) > 0.0) {
+                let (runs, seconds) = (group.runs.len(), mean(group, phase));
+                let share = 100.0 * seconds / total;
+                table.rows.push(cells![
+                    family.source(),
+                    family.solver,
+                    size,
+                    runs,
+                    group.unsolved(),
+                    phase,
+                    seconds,
+                    share
+                ]);
+            }
+        }
+        let sets = family.generator.map_or("the files".into(), |generator| format!("{generator} sets"));
+        let caption = format!("Mean time by phase of {} on {sets}.", family.solver);
+        section.figures.extend(plot.finish(format!("phases-{}", family.slug()), caption)?);
+    }
+    section.tables.push(table);
+    for place in 0..COMPARED_PHASES.len() {
+        compare(results, place, &mut section)?;
+    }
+    Ok(section)
+}
+
+/// One phase across the solvers, if several spend time in it.
+fn compare(results: &Results, place: usize, section: &mut Section) -> Result<(), PlotError> {
+    let phase = COMPARED_PHASES[place];
+    let times = |group: &Group| sorted(group.runs.iter().map(|run| run.compared_phases[place]));
+    let mut table = Table::new(
+        format!("{phase}-time"),
+        format!("Seconds in the phase “{phase}”. An unsolved run counts with what it reported."),
+        "Sets, Solver, Points, Runs, Unsolved, First quartile, Median, Third quartile, Mean, Maximum",
+    );
+    for source in sources(results).into_iter().flatten() {
+        let uses_it = |family: &Family| family.sizes.values().any(|group| group.phases.contains_key(phase));
+        let rivals: Vec<_> = families(results).filter(|f| f.generator == Some(source) && uses_it(f)).collect();
+        if rivals.len() < 2 {
+            continue;
+        }
+        let mut plot = Plot::by_size(("Time (s)", Scale::Logarithmic));
+        for family in &rivals {
+            let medians = family.measured().map(|(size, group)| quartiles(size, &times(group)));
+            plot.add(family.solver, family.place, Mark::Measured, medians.filter(|median| median.y > 0.0));
+            for (size, group) in family.measured() {
+                let mut row = cells![source, family.solver, size, group.runs.len(), group.unsolved()];
+                row.extend(summary(&times(group)));
+                table.rows.push(row);
+            }
+        }
+        let caption = format!(
+            "Median time in the phase “{phase}” on {source} sets, with quartiles, where it is above zero. An unsolved \
+             run counts with what it reported."
+        );
+        section.figures.extend(plot.finish(format!("{phase}-time-{}", slug(source)), caption)?);
+    }
+    section.tables.push(table);
+    Ok(())
+}

@@ -1,0 +1,115 @@
+//! Time and timeouts against the number of points.
+
+use super::{Family, Section, families, sources};
+use crate::plot::{Mark, Plot, Point, Scale};
+use crate::results::Run;
+use crate::stats::{quantile, sorted};
+use crate::table::{Cell, Table, cells};
+use crate::text::{counted, slug};
+use crate::{PlotError, Results, Status};
+
+/// The median of ascending values, between its quartiles.
+pub(super) fn quartiles(size: u32, sorted: &[f64]) -> Point {
+    Point::new(size, quantile(sorted, 0.5)).within([quantile(sorted, 0.25), quantile(sorted, 0.75)])
+}
+
+/// The cells under "First quartile, Median, Third quartile, Mean, Maximum".
+pub(super) fn summary(sorted: &[f64]) -> Vec<Cell> {
+    let at = |share| (!sorted.is_empty()).then(|| quantile(sorted, share));
+    cells![at(0.25), at(0.5), at(0.75), sorted.iter().sum::<f64>() / sorted.len() as f64, at(1.0)]
+}
+
+pub(super) fn by_size(results: &Results) -> Result<Section, PlotError> {
+    let mut section = Section::new("Time against size");
+    let unsolved = results.runs().filter(|run| run.status.is_unsolved()).count();
+    if unsolved > 0 {
+        section.paragraphs.push(format!(
+            "An unsolved run counts as the time limit, so a mean or quartile that includes one is a lower bound. \
+             That concerns {}.",
+            counted(unsolved, "run")
+        ));
+    }
+    let times = |runs: &[Run]| sorted(runs.iter().map(|run| results.charged(run)));
+    for source in sources(results) {
+        let mut plot = Plot::by_size(("Time (s)", Scale::Logarithmic));
+        for family in families(results).filter(|family| source.is_some() && family.generator == source) {
+            let medians = family.measured().map(|(size, group)| quartiles(size, &times(&group.runs)));
+            plot.add(format!("{}, {}", family.solver, family.source()), family.place, Mark::Measured, medians);
+        }
+        let mut caption = source.map_or(String::new(), |name| format!("Median time on {name} sets, with quartiles. "));
+        for family in families(results) {
+            let runs = |unsolved: bool| {
+                let all = family.measured().flat_map(|(size, group)| group.runs.iter().map(move |run| (size, run)));
+                let wanted = all.filter(move |(_, run)| run.status.is_unsolved() == unsolved);
+                wanted.map(|(size, run)| Point::new(size, results.charged(run)))
+            };
+            // A lone solver's files get a colour of their own, to stand out from its random sets.
+            let style = if results.solvers.len() == 1 && family.generator != source { 1 } else { family.place };
+            if family.generator.is_none() {
+                plot.add(format!("{}, files", family.solver), style, Mark::Scatter, runs(false));
+            }
+            if family.generator.is_none() || family.generator == source {
+                plot.add(format!("{}, {}, unsolved", family.solver, family.source()), style, Mark::Crosses, runs(true));
+            }
+        }
+        if results.instances.contains_key(&None) {
+            caption += "Each hollow marker is the time on one file. ";
+        }
+        if unsolved > 0 {
+            caption += "Crosses mark unsolved runs.";
+        }
+        section.figures.extend(plot.finish(format!("time-{}", slug(source.unwrap_or("files"))), caption.trim())?);
+    }
+
+    let mut table = Table::new(
+        "time",
+        "Time in seconds, by size.",
+        "Sets, Solver, Points, Runs, Unsolved, Unfinished, First quartile, Median, Third quartile, Mean, Maximum",
+    );
+    for family in families(results).filter(|family| family.generator.is_some()) {
+        for (&size, group) in family.sizes {
+            let mut row =
+                cells![family.source(), family.solver, size, group.runs.len(), group.unsolved(), group.unfinished];
+            row.extend(summary(&times(&group.runs)));
+            table.rows.push(row);
+        }
+    }
+    section.tables.push(table);
+    Ok(section)
+}
+
+pub(super) fn timeouts(results: &Results) -> Result<Section, PlotError> {
+    let mut section = Section::new("Timeouts");
+    if !results.seeks_optimum() && !results.runs().any(|run| run.status.is_unsolved()) {
+        return Ok(section);
+    }
+    for source in sources(results).into_iter().flatten() {
+        let mut plot = Plot::by_size(("Unsolved runs (%)", Scale::Linear));
+        for family in families(results).filter(|family| family.generator == Some(source)) {
+            let shares = family.measured().map(|(n, group)| Point::new(n, percent(group.unsolved(), group.runs.len())));
+            plot.add(family.solver, family.place, Mark::Measured, shares);
+        }
+        let caption = format!("Runs on {source} sets that failed or reached the limit of {} s.", results.time_limit);
+        section.figures.extend(plot.finish(format!("timeouts-{}", slug(source)), caption)?);
+    }
+    let mut table =
+        Table::new("timeouts", "Unsolved runs.", "Sets, Solver, Points, Runs, Timed out, Failed, Unsolved (%)");
+    let row = |family: &Family, size: Option<u32>, runs: Vec<&Run>| {
+        let [late, failed] =
+            [Status::Bounded, Status::Failed].map(|s| runs.iter().filter(|run| run.status == s).count());
+        cells![family.source(), family.solver, size, runs.len(), late, failed, percent(late + failed, runs.len())]
+    };
+    for family in families(results) {
+        if family.generator.is_some() {
+            table.rows.extend(family.measured().map(|(n, group)| row(&family, Some(n), group.runs.iter().collect())));
+        } else {
+            table.rows.push(row(&family, None, family.measured().flat_map(|(_, group)| &group.runs).collect()));
+        }
+    }
+    section.tables.push(table);
+    Ok(section)
+}
+
+pub(super) fn percent(part: usize, whole: usize) -> f64 {
+    100.0 * part as f64 / whole as f64
+}
