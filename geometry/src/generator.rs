@@ -1,0 +1,119 @@
+//! Seeded random point sets. Their output never changes: it uses a fixed random stream, and only such floating-point
+//! functions as give the same bits on every platform.
+
+use std::fmt;
+use std::str::FromStr;
+
+use rand_xoshiro::SplitMix64;
+use rand_xoshiro::rand_core::{RngCore, SeedableRng};
+use serde::{Deserialize, Serialize};
+
+use crate::Decimal;
+
+const DIGITS: i32 = 12;
+const UNIT: u64 = 10u64.pow(DIGITS as u32);
+const POINTS_PER_CLUSTER: usize = 100;
+
+/// A family of random point sets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Generator {
+    /// Uniform in the unit square, to 12 decimals.
+    Uniform,
+    /// Standard normal in x and y, to 12 decimals.
+    Normal,
+    /// Normal with deviation 1/sqrt(n) around one uniform centre per 100 points, to 12 decimals.
+    Clustered,
+    /// Distinct cells of the smallest square integer grid with at least 4n of them.
+    Lattice,
+}
+
+/// A name that is not one of [`Generator::ALL`].
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("unknown generator {0:?}; the generators are {names}", names = Generator::ALL.map(Generator::name).join(", "))]
+pub struct UnknownGenerator(String);
+
+impl Generator {
+    /// Every generator.
+    pub const ALL: [Generator; 4] = [Generator::Uniform, Generator::Normal, Generator::Clustered, Generator::Lattice];
+
+    fn name(self) -> &'static str {
+        match self {
+            Generator::Uniform => "uniform",
+            Generator::Normal => "normal",
+            Generator::Clustered => "clustered",
+            Generator::Lattice => "lattice",
+        }
+    }
+
+    /// The rows for a size and seed. Sets of different sizes are independent, also with the same seed.
+    pub fn generate(self, n: usize, seed: u64) -> Vec<[Decimal; 2]> {
+        let mut random = Stream::new(n, seed);
+        let rounded = |point: [f64; 2]| point.map(|value| Decimal::new(libm::round(value * UNIT as f64) as i64, -DIGITS));
+        match self {
+            Generator::Uniform => {
+                (0..n).map(|_| [(); 2].map(|()| Decimal::new(random.below(UNIT) as i64, -DIGITS))).collect()
+            }
+            Generator::Normal => (0..n).map(|_| rounded(random.normal_pair())).collect(),
+            Generator::Clustered => {
+                let centres: Vec<_> = (0..n.div_ceil(POINTS_PER_CLUSTER)).map(|_| [random.unit(), random.unit()]).collect();
+                let deviation = 1.0 / libm::sqrt(n as f64);
+                let mut point = || {
+                    let (centre, offset) = (centres[random.below(centres.len() as u64) as usize], random.normal_pair());
+                    [0, 1].map(|axis| centre[axis] + deviation * offset[axis])
+                };
+                (0..n).map(|_| rounded(point())).collect()
+            }
+            Generator::Lattice => lattice(n, &mut random),
+        }
+    }
+}
+
+fn lattice(n: usize, random: &mut Stream) -> Vec<[Decimal; 2]> {
+    let side = (4 * n).saturating_sub(1).isqrt() + 1;
+    let mut taken = vec![false; side * side];
+    let cells = std::iter::repeat_with(|| random.below((side * side) as u64) as usize);
+    let fresh = cells.filter(|&cell| !std::mem::replace(&mut taken[cell], true));
+    fresh.take(n).map(|cell| [cell % side, cell / side].map(|value| Decimal::from(value as i64))).collect()
+}
+
+/// The random numbers of one size and seed.
+pub(crate) struct Stream(SplitMix64);
+
+impl Stream {
+    pub fn new(n: usize, seed: u64) -> Stream {
+        let scrambled = |value| SplitMix64::seed_from_u64(value).next_u64();
+        Stream(SplitMix64::seed_from_u64(scrambled(scrambled(seed) ^ n as u64)))
+    }
+
+    pub fn below(&mut self, limit: u64) -> u64 {
+        ((u128::from(self.0.next_u64()) * u128::from(limit)) >> 64) as u64
+    }
+
+    /// Uniform in (0, 1].
+    fn unit(&mut self) -> f64 {
+        (self.below(1 << 53) + 1) as f64 / (1u64 << 53) as f64
+    }
+
+    /// The Box-Muller transform.
+    fn normal_pair(&mut self) -> [f64; 2] {
+        let radius = libm::sqrt(-2.0 * libm::log(self.unit()));
+        let (sine, cosine) = libm::sincos(std::f64::consts::TAU * self.unit());
+        [radius * cosine, radius * sine]
+    }
+}
+
+impl fmt::Display for Generator {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl FromStr for Generator {
+    type Err = UnknownGenerator;
+
+    fn from_str(name: &str) -> Result<Generator, UnknownGenerator> {
+        Generator::ALL.into_iter().find(|generator| generator.name() == name).ok_or_else(|| UnknownGenerator(name.into()))
+    }
+}

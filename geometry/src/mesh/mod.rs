@@ -1,0 +1,171 @@
+//! A triangulation with adjacency, which can be changed in place.
+
+mod constrained;
+mod delaunay;
+mod walk;
+
+use rustc_hash::FxHashMap;
+
+use crate::{Edge, PointId, PointSet, TilingError, Triangle, tiling};
+
+/// One side of one triangle, directed so that the triangle lies on its left.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct HalfEdge(pub(crate) u32);
+
+const OUTSIDE: HalfEdge = HalfEdge(u32::MAX);
+
+impl HalfEdge {
+    /// The three sides of the triangle in `slot`.
+    #[inline]
+    pub fn all_of(slot: usize) -> [HalfEdge; 3] {
+        let first = 3 * slot as u32;
+        [HalfEdge(first), HalfEdge(first + 1), HalfEdge(first + 2)]
+    }
+
+    /// A number below three times the number of triangles.
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    /// Its triangle's place in [`Mesh::triangles`].
+    #[inline]
+    pub fn slot(self) -> usize {
+        self.index() / 3
+    }
+
+    /// The side that follows, counter-clockwise.
+    #[inline]
+    pub fn next(self) -> HalfEdge {
+        HalfEdge(if self.0 % 3 == 2 { self.0 - 2 } else { self.0 + 1 })
+    }
+
+    /// The side that precedes.
+    #[inline]
+    pub fn previous(self) -> HalfEdge {
+        HalfEdge(if self.0.is_multiple_of(3) { self.0 + 2 } else { self.0 - 1 })
+    }
+}
+
+/// A triangulation of a point set.
+#[derive(Clone, Debug)]
+pub struct Mesh {
+    triangles: Vec<Triangle>,
+    twins: Vec<HalfEdge>,
+    /// For each point, some half-edge that starts there.
+    outgoing: Vec<HalfEdge>,
+}
+
+impl Mesh {
+    /// Checks the triangles and finds their adjacency.
+    pub fn from_triangles(points: &PointSet, triangles: &[Triangle]) -> Result<Mesh, TilingError> {
+        let mut twins = vec![OUTSIDE; 3 * triangles.len()];
+        tiling::check(points, triangles, |g, h| (twins[g.index()], twins[h.index()]) = (h, g))?;
+        let mut outgoing = vec![OUTSIDE; points.rows()];
+        (0..).zip(triangles.as_flattened()).for_each(|(half, &corner)| outgoing[corner as usize] = HalfEdge(half));
+        Ok(Mesh { triangles: triangles.to_vec(), twins, outgoing })
+    }
+
+    /// The triangles, by slot.
+    pub fn triangles(&self) -> &[Triangle] {
+        &self.triangles
+    }
+
+    /// The triangles, without the adjacency.
+    pub fn into_triangles(self) -> Vec<Triangle> {
+        self.triangles
+    }
+
+    /// Where a half-edge starts.
+    #[inline]
+    pub fn origin(&self, half: HalfEdge) -> PointId {
+        self.triangles.as_flattened()[half.index()]
+    }
+
+    /// Where it ends.
+    #[inline]
+    pub fn target(&self, half: HalfEdge) -> PointId {
+        self.origin(half.next())
+    }
+
+    /// The third corner of its triangle.
+    #[inline]
+    pub fn apex(&self, half: HalfEdge) -> PointId {
+        self.origin(half.previous())
+    }
+
+    /// Its two ends.
+    #[inline]
+    pub fn edge(&self, half: HalfEdge) -> Edge {
+        Edge::new(self.origin(half), self.target(half))
+    }
+
+    /// The same edge in the neighbouring triangle; a hull edge has none.
+    #[inline]
+    pub fn twin(&self, half: HalfEdge) -> Option<HalfEdge> {
+        Some(self.twins[half.index()]).filter(|&twin| twin != OUTSIDE)
+    }
+
+    /// One half-edge of each edge.
+    pub fn half_edges(&self) -> impl Iterator<Item = HalfEdge> {
+        (0..self.twins.len() as u32).map(HalfEdge).filter(|half| half.0 < self.twins[half.index()].0)
+    }
+
+    /// Every edge, once.
+    pub fn edges(&self) -> impl Iterator<Item = Edge> {
+        self.half_edges().map(|half| self.edge(half))
+    }
+
+    /// The other diagonal of the two triangles at `half`, if they form a strictly convex quadrilateral.
+    #[inline]
+    pub fn flipped(&self, points: &PointSet, half: HalfEdge) -> Option<Edge> {
+        let (left, right) = (self.apex(half), self.apex(self.twin(half)?));
+        (points.turns_left(right, left, self.origin(half)) && points.turns_left(left, right, self.target(half)))
+            .then(|| Edge::new(left, right))
+    }
+
+    /// Puts `triangles` in the `slots`. They must tile the same region as the triangles there now.
+    pub fn replace(&mut self, slots: &[usize], triangles: &[Triangle]) {
+        debug_assert_eq!(slots.len(), triangles.len());
+        let sides = || slots.iter().flat_map(|&slot| HalfEdge::all_of(slot));
+        let mut by_ends = FxHashMap::with_capacity_and_hasher(6 * slots.len(), Default::default());
+        by_ends.extend(sides().map(|half| ([self.target(half), self.origin(half)], self.twins[half.index()])));
+        slots.iter().zip(triangles).for_each(|(&slot, &triangle)| self.set(slot, triangle));
+        by_ends.extend(sides().map(|half| ([self.origin(half), self.target(half)], half)));
+        for half in sides() {
+            self.link(half, by_ends[&[self.target(half), self.origin(half)]]);
+        }
+    }
+
+    #[inline]
+    fn set(&mut self, slot: usize, triangle: Triangle) {
+        self.triangles[slot] = triangle;
+        for (half, corner) in HalfEdge::all_of(slot).into_iter().zip(triangle) {
+            self.outgoing[corner as usize] = half;
+        }
+    }
+
+    #[inline]
+    fn link(&mut self, half: HalfEdge, twin: HalfEdge) {
+        self.twins[half.index()] = twin;
+        if twin != OUTSIDE {
+            self.twins[twin.index()] = half;
+        }
+    }
+
+    /// Swaps an inner edge for the other diagonal, and returns the four sides around it. The first two are the ones
+    /// opposite the old apex of `half`, and have it as their apex.
+    #[inline]
+    fn flip(&mut self, half: HalfEdge) -> [HalfEdge; 4] {
+        let twin = self.twins[half.index()];
+        let [a, b, c, d] = [self.origin(half), self.target(half), self.apex(half), self.apex(twin)];
+        let outer = [twin.next(), twin.previous(), half.next(), half.previous()].map(|side| self.twins[side.index()]);
+        let ([ad, dc, ca], [db, bc, cd]) = (HalfEdge::all_of(half.slot()), HalfEdge::all_of(twin.slot()));
+        self.set(half.slot(), [a, d, c]);
+        self.set(twin.slot(), [d, b, c]);
+        self.link(dc, cd);
+        let sides = [ad, db, bc, ca];
+        (0..4).for_each(|at| self.link(sides[at], outer[at]));
+        sides
+    }
+}
