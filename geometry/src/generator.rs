@@ -50,14 +50,16 @@ impl Generator {
     /// The rows for a size and seed. Sets of different sizes are independent, also with the same seed.
     pub fn generate(self, n: usize, seed: u64) -> Vec<[Decimal; 2]> {
         let mut random = Stream::new(n, seed);
-        let rounded = |point: [f64; 2]| point.map(|value| Decimal::new(libm::round(value * UNIT as f64) as i64, -DIGITS));
+        let rounded =
+            |point: [f64; 2]| point.map(|value| Decimal::new(libm::round(value * UNIT as f64) as i64, -DIGITS));
         match self {
             Generator::Uniform => {
                 (0..n).map(|_| [(); 2].map(|()| Decimal::new(random.below(UNIT) as i64, -DIGITS))).collect()
             }
             Generator::Normal => (0..n).map(|_| rounded(random.normal_pair())).collect(),
             Generator::Clustered => {
-                let centres: Vec<_> = (0..n.div_ceil(POINTS_PER_CLUSTER)).map(|_| [random.unit(), random.unit()]).collect();
+                let centres: Vec<_> =
+                    (0..n.div_ceil(POINTS_PER_CLUSTER)).map(|_| [random.unit(), random.unit()]).collect();
                 let deviation = 1.0 / libm::sqrt(n as f64);
                 let mut point = || {
                     let (centre, offset) = (centres[random.below(centres.len() as u64) as usize], random.normal_pair());
@@ -114,6 +116,9 @@ impl FromStr for Generator {
     type Err = UnknownGenerator;
 
     fn from_str(name: &str) -> Result<Generator, UnknownGenerator> {
-        Generator::ALL.into_iter().find(|generator| generator.name() == name).ok_or_else(|| UnknownGenerator(name.into()))
+        Generator::ALL
+            .into_iter()
+            .find(|generator| generator.name() == name)
+            .ok_or_else(|| UnknownGenerator(name.into()))
     }
 }

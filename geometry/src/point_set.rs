@@ -141,7 +141,11 @@ fn sorted_distinct(integers: &Coordinates) -> Vec<PointId> {
     let order = |a: &(u64, PointId), b: &(u64, PointId)| {
         a.0.cmp(&b.0).then_with(|| integers.lexicographic(a.1, b.1)).then(a.1.cmp(&b.1))
     };
-    if keyed.len() < PARALLEL_SIZE { keyed.sort_unstable_by(order) } else { keyed.par_sort_unstable_by(order) }
+    if keyed.len() < PARALLEL_SIZE {
+        keyed.sort_unstable_by(order)
+    } else {
+        keyed.par_sort_unstable_by(order)
+    }
     keyed.dedup_by(|a, b| a.0 == b.0 && integers.lexicographic(a.1, b.1).is_eq());
     keyed.iter().map(|&(_, id)| id).collect()
 }

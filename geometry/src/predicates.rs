@@ -119,7 +119,8 @@ impl PointSet {
             value += lift * (left - right);
             size += lift * (left.abs() + right.abs());
         }
-        certain_sign(value, DEGREE_FOUR_ERROR * size).map_or_else(|| self.in_circle_exactly(a, b, c, d), Ordering::is_gt)
+        certain_sign(value, DEGREE_FOUR_ERROR * size)
+            .map_or_else(|| self.in_circle_exactly(a, b, c, d), Ordering::is_gt)
     }
 
     #[inline(never)]

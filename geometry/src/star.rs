@@ -3,7 +3,12 @@
 use crate::{PointId, PointSet};
 
 /// Calls `found(b, c)` for each counter-clockwise triangle `centre`, `b`, `c` with no other point of `among` in or on it.
-pub fn triangles_around(points: &PointSet, centre: PointId, among: &[PointId], mut found: impl FnMut(PointId, PointId)) {
+pub fn triangles_around(
+    points: &PointSet,
+    centre: PointId,
+    among: &[PointId],
+    mut found: impl FnMut(PointId, PointId),
+) {
     let around = nearest_on_each_ray(points, centre, among);
     let count = around.len();
     // Going round twice, backwards, gives every point of the first round the complete lists that it builds on.

@@ -1,6 +1,8 @@
 //! Each fast query against its definition, on sets full of collinear points and ties, at every width of coordinate.
 
-use melt_geometry::{Decimal, DecimalError, Edge, Generator, KdTree, Mesh, PointId, PointSet, PointSetError, triangles_around};
+use melt_geometry::{
+    Decimal, DecimalError, Edge, Generator, KdTree, Mesh, PointId, PointSet, PointSetError, triangles_around,
+};
 
 /// Grid points, stretched to need doubles, 128 bits or big integers, and nudged in the last digit on odd seeds.
 fn samples() -> impl Iterator<Item = PointSet> {
@@ -14,7 +16,11 @@ fn samples() -> impl Iterator<Item = PointSet> {
 }
 
 fn pairs(points: &PointSet) -> Vec<Edge> {
-    points.ids().iter().flat_map(|&a| points.ids().iter().filter(move |&&b| a < b).map(move |&b| Edge::new(a, b))).collect()
+    points
+        .ids()
+        .iter()
+        .flat_map(|&a| points.ids().iter().filter(move |&&b| a < b).map(move |&b| Edge::new(a, b)))
+        .collect()
 }
 
 fn is_empty_triangle(points: &PointSet, [a, b, c]: [PointId; 3]) -> bool {
@@ -91,7 +97,10 @@ fn close_pairs_match_a_sort_of_all_pairs() {
             let squared = points.squared(all[at]);
             let closer = all.partition_point(|&pair| points.squared(pair) < squared);
             assert_eq!(tree.index(&points, all[at]), closer as u64 + 1);
-            assert_eq!(tree.shortest_pairs(&points, at + 1), all[..all.partition_point(|&pair| points.squared(pair) <= squared)]);
+            assert_eq!(
+                tree.shortest_pairs(&points, at + 1),
+                all[..all.partition_point(|&pair| points.squared(pair) <= squared)]
+            );
         }
     }
 }

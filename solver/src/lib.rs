@@ -1,1 +1,58 @@
-//! Exact solver for MaxMin edge length triangulations.
+//! Exact MaxMin edge length triangulations: of all triangulations of a point set, one whose shortest edge is longest.
+//!
+//! ```
+//! use std::{sync::Arc, time::Duration};
+//! use melt_solver::{Control, Options, PointSet, solve};
+//!
+//! // The two points in the middle are close together, but the diagonal from (0, 0) to (9, 9) separates them.
+//! let points = Arc::new(PointSet::from_text("0 0\n9 0\n9 9\n0 9\n4 5\n5 4.5\n")?);
+//! let control = Control::with_time_limit(Duration::from_secs(60));
+//! let solution = solve(&points, &Options::default(), &control, |_progress| {})?;
+//!
+//! assert!(solution.is_optimal());
+//! assert_eq!(solution.lower.squared.to_string(), "32");
+//! assert_eq!(solution.triangles.len(), 6);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! Points are the exact decimals given, and go by their 0-based input row.
+
+mod bounds;
+mod certificate;
+mod control;
+mod engine;
+mod explain;
+mod instance;
+mod local_search;
+mod model;
+mod options;
+mod paper;
+mod proof;
+mod search;
+mod separators;
+mod solution;
+mod solve;
+#[doc(hidden)]
+pub mod steps;
+mod timings;
+mod window;
+
+pub use bounds::bounds;
+pub use certificate::{Certificate, Conflict};
+pub use control::Control;
+pub use engine::engine_version;
+pub use explain::{Explanation, explain};
+pub use melt_geometry::{Decimal, DecimalError, Edge, Generator, PointId, PointSet, PointSetError, Triangle};
+pub use options::{Engine, Method, Options, Strategy};
+pub use paper::{Crossings, Formulation, PaperOptions, Search};
+pub use solution::{Bound, HeuristicBounds, Solution, SolveError};
+pub use solve::solve;
+pub use timings::Timings;
+
+macro_rules! knob {
+    ($name:literal, $default:expr) => {{
+        static VALUE: std::sync::OnceLock<f64> = std::sync::OnceLock::new();
+        *VALUE.get_or_init(|| std::env::var(concat!("K_", $name)).map_or($default, |v| v.parse().unwrap()))
+    }};
+}
+pub(crate) use knob;

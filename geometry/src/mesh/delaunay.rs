@@ -72,7 +72,9 @@ impl Builder<'_> {
     /// Triangulates the hull's strict corners, halving the gaps between them so that few flips are needed.
     fn triangulate_corners(&mut self) {
         let (points, hull) = (self.points, self.points.hull());
-        let is_corner = |&at: &usize| points.turns_left(hull[(at + hull.len() - 1) % hull.len()], hull[at], hull[(at + 1) % hull.len()]);
+        let is_corner = |&at: &usize| {
+            points.turns_left(hull[(at + hull.len() - 1) % hull.len()], hull[at], hull[(at + 1) % hull.len()])
+        };
         let corners: Vec<_> = (0..hull.len()).filter(is_corner).map(|at| hull[at]).collect();
         let [first, second, end] = [1, 2, 3].map(|third| third * corners.len() / 3);
         self.add([corners[0], corners[first], corners[second]]);
@@ -98,7 +100,9 @@ impl Builder<'_> {
         let (mut entry, mut at_entry) = (start, side(start));
         'walk: loop {
             let mut found = (entry, at_entry.is_eq());
-            for (half, turn) in std::iter::once((entry, at_entry)).chain([entry.next(), entry.previous()].into_iter().map(|half| (half, side(half)))) {
+            for (half, turn) in std::iter::once((entry, at_entry))
+                .chain([entry.next(), entry.previous()].into_iter().map(|half| (half, side(half))))
+            {
                 if turn.is_lt() {
                     (entry, at_entry) = (mesh.twins[half.index()], turn.reverse());
                     continue 'walk;
@@ -154,5 +158,7 @@ fn insertion_order(points: &PointSet, wanted: impl Fn(PointId) -> bool) -> Vec<P
 
 /// Puts a zero between every two bits.
 fn spread(value: u32) -> u64 {
-    [16, 8, 4, 2, 1].into_iter().fold(u64::from(value), |bits, gap| (bits | bits << gap) & (u64::MAX / ((1 << gap) + 1)))
+    [16, 8, 4, 2, 1]
+        .into_iter()
+        .fold(u64::from(value), |bits, gap| (bits | bits << gap) & (u64::MAX / ((1 << gap) + 1)))
 }

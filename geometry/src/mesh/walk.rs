@@ -1,7 +1,6 @@
 //! Walks around a point and along a segment.
 
 use std::cmp::Ordering;
-use std::iter::successors;
 
 use super::{HalfEdge, Mesh};
 use crate::{Edge, PointId, PointSet};
@@ -36,26 +35,37 @@ impl Mesh {
     /// The half-edges by which the segment from `from` to `to` leaves each triangle that it crosses. Each has its
     /// origin on the right of the segment. Empty if the segment is an edge already; `None` if a point blocks it.
     pub fn crossed(&self, points: &PointSet, from: PointId, to: PointId) -> Option<Vec<HalfEdge>> {
+        let mut crossed = Vec::new();
+        let arrives = self.walk(points, from, to, |exit| {
+            crossed.push(exit);
+            true
+        });
+        arrives.then_some(crossed)
+    }
+
+    /// Shows `proceed` those same half-edges one by one. Returns whether it let the walk arrive, and no point blocks it.
+    pub fn walk(
+        &self,
+        points: &PointSet,
+        from: PointId,
+        to: PointId,
+        mut proceed: impl FnMut(HalfEdge) -> bool,
+    ) -> bool {
         let faces_target = |&half: &HalfEdge| {
             points.orient(from, self.target(half), to).is_ge() && points.orient(from, self.apex(half), to).is_le()
         };
-        let first = self.around(from).find(faces_target)?.next();
-        let ends = [self.origin(first), self.target(first)];
-        if ends.contains(&to) {
-            return Some(Vec::new());
-        }
+        let Some(mut exit) = self.around(from).find(faces_target).map(HalfEdge::next) else { return false };
+        let ends = [self.origin(exit), self.target(exit)];
         if ends.iter().any(|&end| points.orient(from, to, end).is_eq()) {
-            return None;
+            return ends.contains(&to);
         }
-        let crossed: Vec<_> = successors(Some(first), |&exit| {
-            let entry = self.twin(exit)?;
-            match points.orient(from, to, self.apex(entry)) {
-                Ordering::Greater => Some(entry.next()),
-                Ordering::Less => Some(entry.previous()),
-                Ordering::Equal => None,
-            }
-        })
-        .collect();
-        (self.apex(self.twin(*crossed.last()?)?) == to).then_some(crossed)
+        while let Some(entry) = self.twin(exit).filter(|_| proceed(exit)) {
+            exit = match points.orient(from, to, self.apex(entry)) {
+                Ordering::Greater => entry.next(),
+                Ordering::Less => entry.previous(),
+                Ordering::Equal => return self.apex(entry) == to,
+            };
+        }
+        false
     }
 }

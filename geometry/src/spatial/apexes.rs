@@ -15,7 +15,9 @@ impl KdTree {
             let beyond_at_a = |&apex: &PointId| area.left_of(from, points.position(apex), self.slack);
             let beyond_at_b = |&apex: &PointId| area.left_of(points.position(apex), to, self.slack);
             area.left_of(to, from, self.slack)
-                || stairs[..stairs.partition_point(beyond_at_a)].last().is_some_and(|apex| beyond_at_a(apex) && beyond_at_b(apex))
+                || stairs[..stairs.partition_point(beyond_at_a)]
+                    .last()
+                    .is_some_and(|apex| beyond_at_a(apex) && beyond_at_b(apex))
         };
         let offer = |stairs: &mut Vec<PointId>, Item { id, .. }| {
             if !points.turns_left(a, b, id) {

@@ -89,8 +89,11 @@ impl KdTree {
             return Some(self.count(left, small, question)? + self.count(right, small, question)?);
         }
         let inside = |node| self.count(node, node, question);
-        let (first, second) =
-            if a.len() < PARALLEL_SIZE { (inside(left), inside(right)) } else { rayon::join(|| inside(left), || inside(right)) };
+        let (first, second) = if a.len() < PARALLEL_SIZE {
+            (inside(left), inside(right))
+        } else {
+            rayon::join(|| inside(left), || inside(right))
+        };
         Some(first? + second? + self.count(left, right, question)?)
     }
 
@@ -105,9 +108,9 @@ impl KdTree {
                     found(Edge::new(p.id, q.id));
                 }
             }),
-            Some([left, right]) if a == b => {
-                [(left, left), (right, right), (left, right)].into_iter().for_each(|(a, b)| self.list(a, b, radius, found))
-            }
+            Some([left, right]) if a == b => [(left, left), (right, right), (left, right)]
+                .into_iter()
+                .for_each(|(a, b)| self.list(a, b, radius, found)),
             Some(children) => children.into_iter().for_each(|child| self.list(child, small, radius, found)),
         }
     }

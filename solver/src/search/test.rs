@@ -14,7 +14,7 @@ use crate::{Bound, Certificate, Engine, Timings};
 pub struct Test {
     /// Edges with a smaller index are forbidden.
     pub threshold: u64,
-    /// For a test that optimises: the largest index worth reaching.
+    /// The largest index worth reaching. Repair and IP 4.7 aim for it; the other models only lean towards it.
     pub target: Option<u64>,
     pub model: Model,
     pub engine: Engine,
@@ -50,9 +50,17 @@ impl std::fmt::Display for Model {
 }
 
 impl Test {
+    /// How long a test of the default method works before it gives up.
+    pub(crate) fn time_slice(&self, points: usize) -> std::time::Duration {
+        std::time::Duration::from_secs_f64(
+            (crate::knob!("SLICE", 0.25) + 1e-5 * points as f64) * f64::from(1 << self.round.min(20)),
+        )
+    }
+
     /// Whether bounds with these indices already answer the test.
     pub fn is_pointless(&self, lower: u64, upper: Option<u64>) -> bool {
-        let highest = self.target.unwrap_or(self.threshold);
+        let optimises = matches!(self.model, Model::Repair | Model::Paper(_));
+        let highest = self.target.filter(|_| optimises).unwrap_or(self.threshold);
         lower >= highest || upper.is_some_and(|upper| upper < self.threshold || upper <= lower)
     }
 }

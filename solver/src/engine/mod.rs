@@ -1,0 +1,43 @@
+//! HiGHS and CaDiCaL behind one interface.
+
+mod cadical;
+mod highs;
+mod program;
+
+pub(crate) use cadical::trace_refutation;
+pub(crate) use program::{Program, Row, Variable};
+
+use crate::{Control, Engine, SolveError};
+
+pub(crate) enum Answer {
+    /// The variables that are true.
+    Feasible(Vec<Variable>),
+    Infeasible,
+    Unknown,
+}
+
+/// Decides a program that only grows between calls.
+pub(crate) trait Optimiser {
+    fn solve(&mut self, program: &Program, control: &Control) -> Result<Answer, SolveError>;
+}
+
+impl Engine {
+    pub(crate) fn start(self) -> Box<dyn Optimiser> {
+        match self {
+            Engine::Highs => Box::new(highs::Highs),
+            Engine::Cadical => Box::new(cadical::Cadical::default()),
+        }
+    }
+}
+
+/// The version of the engine that is linked in.
+pub fn engine_version(engine: Engine) -> String {
+    match engine {
+        Engine::Highs => highs::version(),
+        Engine::Cadical => cadical::version(),
+    }
+}
+
+fn failure(error: impl std::fmt::Debug) -> SolveError {
+    SolveError::Engine(format!("{error:?}"))
+}

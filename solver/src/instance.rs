@@ -1,0 +1,52 @@
+//! A point set with its spatial index, and the line between short and long edges.
+
+use std::cmp::Ordering;
+
+use melt_geometry::{Edge, KdTree, PointSet};
+
+use crate::{Bound, Control};
+
+pub(crate) struct Instance<'a> {
+    pub points: &'a PointSet,
+    pub tree: KdTree,
+}
+
+impl<'a> Instance<'a> {
+    pub fn new(points: &'a PointSet) -> Instance<'a> {
+        Instance { points, tree: KdTree::new(points) }
+    }
+
+    pub fn bound(&self, edge: Edge) -> Bound {
+        Bound::new(self.points, edge, Some(self.tree.index(self.points, edge)))
+    }
+
+    /// The bound, without its index if `control` stops the count.
+    pub fn bound_within(&self, edge: Edge, control: &Control) -> Bound {
+        Bound::new(self.points, edge, self.tree.index_unless(self.points, edge, &|| control.should_stop()))
+    }
+
+    /// The longest pair whose index is below `threshold`, if there is one.
+    pub fn longest_forbidden(&self, threshold: u64) -> Option<Edge> {
+        let count = usize::try_from(threshold.saturating_sub(1)).unwrap_or(usize::MAX);
+        self.tree.shortest_pairs(self.points, count).last().copied()
+    }
+}
+
+/// Which edges count as short.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Cutoff {
+    /// Those strictly shorter than this pair.
+    Below(Edge),
+    /// Those no longer than this pair.
+    UpTo(Edge),
+}
+
+impl Cutoff {
+    #[inline]
+    pub fn is_short(self, points: &PointSet, edge: Edge) -> bool {
+        match self {
+            Cutoff::Below(limit) => points.compare(edge, limit) == Ordering::Less,
+            Cutoff::UpTo(limit) => points.compare(edge, limit) != Ordering::Greater,
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! A tree of adjacent triangles, which unfolds to a polygon with no point inside.
+
+use melt_geometry::{Edge, HalfEdge, Mesh, PointId, PointSet};
+
+pub(super) struct Cavity {
+    pub slots: Vec<usize>,
+    /// The tree's edges: the polygon's current diagonals.
+    pub diagonals: Vec<Edge>,
+    /// For each slot of the mesh: `INSIDE`, and one bit for each side that is a diagonal.
+    marks: Vec<u8>,
+}
+
+const INSIDE: u8 = 8;
+
+fn side_bit(half: HalfEdge) -> u8 {
+    1 << (half.index() % 3)
+}
+
+impl Cavity {
+    pub fn new(mesh: &Mesh) -> Cavity {
+        Cavity { slots: Vec::new(), diagonals: Vec::new(), marks: vec![0; mesh.triangles().len()] }
+    }
+
+    pub fn restart(&mut self, slot: usize) {
+        self.slots.drain(..).for_each(|slot| self.marks[slot] = 0);
+        self.diagonals.clear();
+        self.slots.push(slot);
+        self.marks[slot] = INSIDE;
+    }
+
+    /// Adds the triangle beyond `exit` unless it is inside already, and returns the side by which it is entered.
+    pub fn open(&mut self, mesh: &Mesh, exit: HalfEdge) -> Option<HalfEdge> {
+        let entry = mesh.twin(exit).filter(|entry| self.marks[entry.slot()] == 0)?;
+        self.marks[exit.slot()] |= side_bit(exit);
+        self.marks[entry.slot()] = INSIDE | side_bit(entry);
+        self.slots.push(entry.slot());
+        self.diagonals.push(mesh.edge(exit));
+        Some(entry)
+    }
+
+    /// Follows the line through `point` along `direction` for up to `steps` triangles. It only picks triangles, so
+    /// rounding does no harm.
+    pub fn follow(&mut self, points: &PointSet, mesh: &Mesh, mut exit: HalfEdge, line: Line, steps: usize) {
+        for _ in 0..steps {
+            let Some(entry) = self.open(mesh, exit) else { return };
+            exit = line.exit(points, mesh, entry);
+        }
+    }
+
+    /// Adds up to `count` random neighbours.
+    pub fn thicken(&mut self, mesh: &Mesh, random: &mut fastrand::Rng, count: usize) {
+        for _ in 0..count {
+            let slot = self.slots[random.usize(..self.slots.len())];
+            self.open(mesh, HalfEdge::all_of(slot)[random.usize(..3)]);
+        }
+    }
+
+    /// The polygon, counter-clockwise.
+    pub fn corners(&self, mesh: &Mesh) -> Vec<PointId> {
+        let mut half = HalfEdge::all_of(self.slots[self.slots.len() - 1])[0];
+        let next_corner = |_| {
+            while let Some(twin) = mesh.twin(half).filter(|_| self.marks[half.slot()] & side_bit(half) != 0) {
+                half = twin.next();
+            }
+            let corner = mesh.origin(half);
+            half = half.next();
+            corner
+        };
+        (0..self.slots.len() + 2).map(next_corner).collect()
+    }
+}
+
+/// A directed line among the points' positions.
+#[derive(Clone, Copy)]
+pub(super) struct Line {
+    pub through: [f64; 2],
+    pub direction: [f64; 2],
+}
+
+impl Line {
+    pub fn reversed(self) -> Line {
+        Line { direction: self.direction.map(|part| -part), ..self }
+    }
+
+    pub fn has_on_left(self, position: [f64; 2]) -> bool {
+        self.direction[0] * (position[1] - self.through[1]) > self.direction[1] * (position[0] - self.through[0])
+    }
+
+    /// The side by which the line leaves the triangle that it enters by `entry`.
+    pub fn exit(self, points: &PointSet, mesh: &Mesh, entry: HalfEdge) -> HalfEdge {
+        if self.has_on_left(points.position(mesh.apex(entry))) { entry.next() } else { entry.previous() }
+    }
+}

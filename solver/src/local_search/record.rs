@@ -1,0 +1,126 @@
+//! The best triangulation so far, and the short edges that stand in the way of a better one.
+
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
+
+use melt_geometry::{Edge, HalfEdge, Mesh, PointSet, Triangle};
+use rustc_hash::FxHashSet;
+
+use crate::instance::Cutoff;
+
+pub(super) struct Record<'a> {
+    points: &'a PointSet,
+    /// Edges that are long by this need no work.
+    pub goal: Cutoff,
+    triangles: Vec<Triangle>,
+    /// The shortest edge of `triangles`, unless they reach the goal.
+    pub shortest: Option<Edge>,
+    /// The slots in which the mesh differs from `triangles`.
+    changed: FxHashSet<usize>,
+    /// The mesh's edges that are no longer than `shortest`. This and `later` also hold edges that have left since.
+    blocking: Vec<Edge>,
+    later: BinaryHeap<ShortestFirst<'a>>,
+    listed: FxHashSet<Edge>,
+}
+
+impl<'a> Record<'a> {
+    pub fn new(points: &'a PointSet, mesh: &Mesh, goal: Cutoff) -> Record<'a> {
+        let listed: FxHashSet<_> = mesh.edges().filter(|&edge| goal.is_short(points, edge)).collect();
+        let later = listed.iter().map(|&edge| ShortestFirst(points, edge)).collect();
+        let triangles = mesh.triangles().to_vec();
+        let mut record = Record {
+            points,
+            goal,
+            triangles,
+            shortest: None,
+            changed: Default::default(),
+            blocking: Vec::new(),
+            later,
+            listed,
+        };
+        record.advance(mesh);
+        record
+    }
+
+    /// Whether `edge` has to go before the record can improve.
+    #[inline]
+    pub fn is_blocking(&self, edge: Edge) -> bool {
+        self.shortest.is_some_and(|shortest| Cutoff::UpTo(shortest).is_short(self.points, edge))
+    }
+
+    /// Takes note of new triangles in `slots`.
+    pub fn notice(&mut self, mesh: &Mesh, slots: &[usize]) {
+        self.changed.extend(slots);
+        for edge in slots.iter().flat_map(|&slot| Edge::sides_of(mesh.triangles()[slot])) {
+            if self.goal.is_short(self.points, edge) && self.listed.insert(edge) {
+                if self.is_blocking(edge) {
+                    self.blocking.push(edge)
+                } else {
+                    self.later.push(ShortestFirst(self.points, edge))
+                }
+            }
+        }
+    }
+
+    /// A random blocking edge of the mesh, after raising the record if there was none; `None` at the goal.
+    pub fn pick(&mut self, mesh: &Mesh, random: &mut fastrand::Rng) -> Option<HalfEdge> {
+        while self.shortest.is_some() {
+            if self.blocking.is_empty() {
+                self.advance(mesh);
+                continue;
+            }
+            let at = random.usize(..self.blocking.len());
+            if let Some(half) = mesh.find(self.blocking[at]) {
+                return Some(half);
+            }
+            self.listed.remove(&self.blocking.swap_remove(at));
+        }
+        None
+    }
+
+    /// Turns `mesh` back into the best triangulation.
+    pub fn restore(self, mesh: &mut Mesh) {
+        let (slots, triangles): (Vec<_>, Vec<_>) =
+            self.changed.iter().map(|&slot| (slot, self.triangles[slot])).unzip();
+        mesh.replace(&slots, &triangles);
+    }
+
+    fn advance(&mut self, mesh: &Mesh) {
+        std::mem::take(&mut self.changed).into_iter().for_each(|slot| self.triangles[slot] = mesh.triangles()[slot]);
+        self.shortest = None;
+        while let Some(&ShortestFirst(_, edge)) = self.later.peek() {
+            if self.shortest.is_some() && !self.is_blocking(edge) {
+                break;
+            }
+            self.later.pop();
+            if mesh.find(edge).is_some() {
+                self.shortest.get_or_insert(edge);
+                self.blocking.push(edge);
+            } else {
+                self.listed.remove(&edge);
+            }
+        }
+    }
+}
+
+struct ShortestFirst<'a>(&'a PointSet, Edge);
+
+impl Ord for ShortestFirst<'_> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.0.compare(other.1, self.1).then(other.1.cmp(&self.1))
+    }
+}
+
+impl PartialOrd for ShortestFirst<'_> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for ShortestFirst<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.1 == other.1
+    }
+}
+
+impl Eq for ShortestFirst<'_> {}

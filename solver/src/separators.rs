@@ -1,0 +1,78 @@
+//! The edges that cross a given edge.
+//!
+//! For p left of ab and q right of it, pq crosses ab exactly when the angles of p and q at a sum to less than a straight
+//! angle, and those at b too. That is a dominance relation, so separators can be listed in time close to their number.
+
+use melt_geometry::{Edge, PointId, PointSet};
+
+use crate::instance::Instance;
+
+/// Most edges have a separator among this many nearest points, which is cheaper to see than their apexes.
+const NEIGHBOURHOOD: usize = 24;
+
+impl Instance<'_> {
+    /// Whether any edge crosses `edge`.
+    pub fn is_separated(&self, edge: Edge) -> bool {
+        let near = self.tree.nearest(self.points, edge, NEIGHBOURHOOD);
+        let [a, b] = edge.ends();
+        let side = |a, b| near.iter().copied().filter(|&id| self.points.turns_left(a, b, id)).collect();
+        crossing_pairs(self.points, edge, [side(a, b), side(b, a)], 0).is_none()
+            || crossing_pairs(self.points, edge, self.apexes(edge), 0).is_none()
+    }
+
+    /// The separators whose quadrilateral with `edge` is empty, or `None` if there are more than `limit`.
+    pub fn closest_separators(&self, edge: Edge, limit: usize) -> Option<Vec<Edge>> {
+        crossing_pairs(self.points, edge, self.apexes(edge), limit)
+    }
+
+    /// Every separator of `edge`, shortest first, or `None` if more than `limit` pairs cross it.
+    pub fn all_separators(&self, edge: Edge, limit: usize) -> Option<Vec<Edge>> {
+        let (points, [a, b]) = (self.points, edge.ends());
+        let [left_apexes, right_apexes] = self.apexes(edge);
+        let with_partner = |a, b, opposite: &[PointId]| {
+            // Of the apexes that suit a point at b, the last has the smallest angle at a.
+            let has_partner = |&p: &PointId| {
+                let suitable = &opposite[..opposite.partition_point(|&q| points.turns_left(b, p, q))];
+                suitable.last().is_some_and(|&q| points.turns_left(a, q, p))
+            };
+            let side = points.ids().iter().copied().filter(|&p| points.turns_left(a, b, p));
+            Some(side.filter(has_partner).take(limit.saturating_add(1)).collect::<Vec<_>>())
+                .filter(|ends| ends.len() <= limit)
+        };
+        let ends = [with_partner(a, b, &right_apexes)?, with_partner(b, a, &left_apexes)?];
+        let mut separators = crossing_pairs(points, edge, ends, limit)?;
+        separators.retain(|&pair| self.tree.is_edge(points, pair));
+        points.sort_by_length(&mut separators);
+        Some(separators)
+    }
+
+    fn apexes(&self, edge: Edge) -> [Vec<PointId>; 2] {
+        let [a, b] = edge.ends();
+        [self.tree.apexes(self.points, a, b), self.tree.apexes(self.points, b, a)]
+    }
+}
+
+/// The pairs of one left and one right point that cross `edge`, or `None` if there are more than `limit`.
+fn crossing_pairs(
+    points: &PointSet,
+    edge: Edge,
+    [mut left, mut right]: [Vec<PointId>; 2],
+    limit: usize,
+) -> Option<Vec<Edge>> {
+    let [a, b] = edge.ends();
+    // Clockwise around a: falling angles on the left, and rising ones on the right.
+    left.sort_unstable_by(|&p, &q| points.orient(a, p, q));
+    right.sort_unstable_by(|&p, &q| points.orient(a, p, q));
+    let mut waiting = right.into_iter().peekable();
+    let (mut by_angle_at_b, mut pairs) = (Vec::new(), Vec::new());
+    for p in left {
+        while let Some(q) = waiting.next_if(|&q| points.turns_left(a, q, p)) {
+            by_angle_at_b.insert(by_angle_at_b.partition_point(|&other| points.turns_left(b, other, q)), q);
+        }
+        pairs.extend(by_angle_at_b.iter().take_while(|&&q| points.turns_left(b, p, q)).map(|&q| Edge::new(p, q)));
+        if pairs.len() > limit {
+            return None;
+        }
+    }
+    Some(pairs)
+}

@@ -1,0 +1,117 @@
+//! What the default method's tests have in common: a local search from the witness, an engine and a time slice.
+
+use std::time::{Duration, Instant};
+
+use melt_geometry::{Edge, Mesh, PointSet, Triangle};
+
+use super::{Outcome, Test, lower_bound};
+use crate::engine::{Answer, Optimiser, Program};
+use crate::instance::{Cutoff, Instance};
+use crate::local_search::LocalSearch;
+use crate::window::Window;
+use crate::{Certificate, Control, Engine, SolveError, Timings, proof};
+
+/// Unasked, a refutation is only proved if finding it was this quick, and only kept if it is this small.
+const QUICK_REFUTATION: Duration = Duration::from_secs(2);
+const SMALL_PROOF_BYTES: usize = 2 << 20;
+
+pub(super) struct Attempt<'a> {
+    pub instance: &'a Instance<'a>,
+    pub test: &'a Test,
+    pub search: LocalSearch<'a>,
+    /// The longest pair that the test forbids.
+    pub forbidden: Edge,
+    /// Ends with the test's time slice.
+    pub slice: Control,
+    pub timings: Timings,
+    control: &'a Control,
+    engine_time: Option<Duration>,
+}
+
+/// An upper bound's pair of points, and what it rests on.
+pub(super) type Refutation = (Edge, Certificate);
+
+pub(super) fn run(
+    points: &PointSet,
+    test: &Test,
+    witness: &[Triangle],
+    control: &Control,
+    work: fn(&mut Attempt) -> Result<Option<Refutation>, SolveError>,
+) -> Result<Outcome, SolveError> {
+    let mut timings = Timings::default();
+    let (instance, mesh) =
+        timings.time("triangulation", || (Instance::new(points), Mesh::from_triangles(points, witness)));
+    let mesh = mesh.map_err(|error| SolveError::InvalidTest(error.to_string()))?;
+    // Far beyond the threshold, listing the pairs would cost more than aiming past them gains.
+    let horizon =
+        test.target.unwrap_or(u64::MAX).min(test.threshold.saturating_mul(2).saturating_add(points.len() as u64));
+    let [forbidden, goal] = timings.time("bounds", || {
+        [test.threshold, horizon.max(test.threshold)].map(|index| instance.longest_forbidden(index))
+    });
+    let (Some(forbidden), Some(goal)) = (forbidden, goal) else {
+        return Err(SolveError::InvalidTest("a threshold below 2 forbids nothing".into()));
+    };
+    let seed = test.threshold << 16 ^ u64::from(test.round) << 8 ^ test.model.to_string().len() as u64;
+    let search = timings.time("local-search", || LocalSearch::new(&instance, mesh, Cutoff::UpTo(goal), seed));
+    let before = search.obstacle();
+    let slice = control.within(test.time_slice(points.len()));
+    let mut attempt =
+        Attempt { instance: &instance, test, search, forbidden, slice, timings, control, engine_time: None };
+    let refutation = work(&mut attempt)?.map(|(edge, certificate)| (instance.bound(edge), certificate));
+
+    let (is_news, used_engine) =
+        (attempt.is_feasible() || attempt.search.obstacle() != before, attempt.engine_time.is_some());
+    let Attempt { search, mut timings, .. } = attempt;
+    let witness = is_news.then(|| {
+        let triangles = timings.time("local-search", || search.finish());
+        let lower = timings.time("bounds", || lower_bound(&instance, &triangles, None));
+        (triangles, lower)
+    });
+    Ok(Outcome { witness, refutation, used_engine, timings })
+}
+
+impl Attempt<'_> {
+    pub fn cutoff(&self) -> Cutoff {
+        Cutoff::UpTo(self.forbidden)
+    }
+
+    /// Whether the search holds a witness for the threshold.
+    pub fn is_feasible(&self) -> bool {
+        self.search.obstacle().is_none_or(|edge| !self.cutoff().is_short(self.instance.points, edge))
+    }
+
+    pub fn search_on(&mut self, patience: u64) {
+        self.timings.time("local-search", || self.search.run(patience, &self.slice));
+    }
+
+    pub fn solve(
+        &mut self,
+        engine: &mut dyn Optimiser,
+        program: &Program,
+        control: &Control,
+    ) -> Result<Answer, SolveError> {
+        let start = Instant::now();
+        let answer = self.timings.time("engine", || engine.solve(program, control));
+        self.engine_time = Some(start.elapsed());
+        answer
+    }
+
+    /// The refutation for a program that the engine has just found infeasible.
+    pub fn refuted(&mut self, program: &Program, window: Option<&Window>) -> Result<Refutation, SolveError> {
+        let (engine, is_wanted) = (self.test.engine, self.test.proof);
+        let is_quick = self.engine_time.is_some_and(|time| time < QUICK_REFUTATION);
+        let conflict = match engine {
+            Engine::Cadical if is_wanted => {
+                self.timings.time("proof", || proof::prove(program, window, self.control))?
+            }
+            // The bound stands without a proof that nobody asked for, so a full disk must not cost it.
+            Engine::Cadical if is_quick => {
+                let control = self.control.within(2 * QUICK_REFUTATION);
+                let conflict = self.timings.time("proof", || proof::prove(program, window, &control));
+                conflict.ok().flatten().filter(|conflict| conflict.rough_bytes() <= SMALL_PROOF_BYTES)
+            }
+            _ => None,
+        };
+        Ok((self.forbidden, conflict.map_or(Certificate::Unproved { engine }, Certificate::Conflict)))
+    }
+}

@@ -1,0 +1,63 @@
+//! Stopping early, and sets that are large or in a special position.
+
+use std::time::Duration;
+
+use melt_geometry::Mesh;
+use melt_solver::steps::{Model, SearchState, Test, Verdict, next_tests, run_test};
+use melt_solver::{Control, Engine, Generator, Options, Strategy, solve};
+
+use crate::support::{generated, point_set, solved, verified};
+
+#[test]
+fn no_time_at_all_still_gives_a_triangulation_and_both_bounds() {
+    let points = generated(Generator::Uniform, 3_000, 1);
+    let solution = solve(&points, &Options::default(), &Control::with_time_limit(Duration::ZERO), |_| {}).unwrap();
+    let verdict = verified(&points, &solution);
+    assert!(verdict.upper_proved && !verdict.optimal_proved);
+}
+
+#[test]
+fn a_stopped_test_is_unknown_and_never_infeasible() {
+    let points = generated(Generator::Uniform, 200, 1);
+    let (threshold, delaunay) = (solved(&points, None).lower.index.unwrap(), Mesh::delaunay(&points).into_triangles());
+    let stopped = Control::default();
+    stopped.cancel();
+    for model in [Model::Repair, Model::Separators, Model::Triangles] {
+        for engine in [Engine::Cadical, Engine::Highs] {
+            let test = Test { threshold, target: None, model, engine, round: 0, proof: false };
+            assert_eq!(run_test(&points, &test, &delaunay, &stopped).unwrap().verdict(&test), Verdict::Unknown);
+        }
+    }
+}
+
+#[test]
+fn convex_position_and_a_large_grid_are_solved() {
+    let parabola: Vec<_> = (0..30_000).map(|x| [x, x * x]).collect();
+    let grid: Vec<_> = (0..40_000).map(|cell| [cell % 200, cell / 200]).collect();
+    for (rows, squared) in [(parabola, 2), (grid, 1)] {
+        let points = point_set(&rows).unwrap();
+        let solution = solved(&points, None);
+        assert_eq!(solution.lower.squared, squared.into());
+        assert!(verified(&points, &solution).optimal_proved);
+    }
+}
+
+#[test]
+fn spare_slots_get_other_thresholds_and_engines_and_results_cancel_them() {
+    let mut state = SearchState { lower: 100, upper: Some(500), ..SearchState::default() };
+    state.running = next_tests(&Strategy::default(), &state, 2);
+    let further = next_tests(&Strategy::default(), &state, 20);
+    assert!(further.iter().all(|test| !state.running.contains(test) && !test.is_pointless(100, Some(500))));
+    assert!(further.iter().any(|test| test.engine == Engine::Highs));
+    let higher = further.iter().find(|test| test.threshold > 101).unwrap();
+    assert!(higher.is_pointless(100, Some(101)) && higher.is_pointless(499, Some(500)));
+    assert_eq!(next_tests(&Strategy::default(), &SearchState { lower: 500, ..state }, 20), []);
+}
+
+#[test]
+fn a_chosen_engine_is_the_only_one() {
+    let mut strategy = Strategy::default();
+    strategy.engine = Some(Engine::Highs);
+    let tests = next_tests(&strategy, &SearchState { lower: 10, upper: Some(90), ..SearchState::default() }, 20);
+    assert!(tests.len() > 3 && tests.iter().all(|test| test.engine == Engine::Highs));
+}

@@ -1,0 +1,7 @@
+//! The solver against a brute force, against itself, and against the verifier.
+
+mod brute_force;
+mod certificates;
+mod limits;
+mod optimum;
+mod support;
