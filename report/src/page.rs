@@ -79,7 +79,7 @@ impl Report {
     fn markup(&self, link_files: bool) -> Markup {
         let links = |slug: &str, formats: &[(&str, &str)]| {
             html! { @if link_files { span.files { @for (extension, label) in formats {
-                " " a href={ (slug) "." (extension) } { (label) }
+                " · " a href={ (slug) "." (extension) } { (label) }
             } } } }
         };
         let (mut figures, mut tables) = (1.., 1..);

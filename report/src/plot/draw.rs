@@ -91,7 +91,9 @@ fn draw_chart(root: &Area, plot: &Plot) -> Drawn {
 fn draw_series(root: &Area, series: &Series, points: &[Point], pixel: &dyn Fn(f64, f64) -> Pixel) -> Drawn {
     let colour = colour(series);
     let mut path: Vec<Pixel> = points.iter().map(|point| pixel(point.x, point.y)).collect();
-    path.dedup();
+    // Crosses closer than their own width would merge into a smear.
+let gap = if series.mark == Mark::Crosses { 8 * PX } else { 1 };
+path.dedup_by(|next, kept| (next.0 - kept.0).abs().max((next.1 - kept.1).abs()) < gap);
     let intervals = || points.iter().filter_map(|point| Some((point.x, point.interval?)));
     let sparse = path.len() <= MAX_MARKED_POINTS;
     match series.mark {
@@ -166,8 +168,10 @@ impl<'a> Legend<'a> {
         let labelled = plot.series.iter().filter(|series| !series.label.is_empty());
         let entries: Vec<_> = labelled.map(|series| (series, shorten(&printable(&series.label)))).collect();
         let longest = entries.iter().map(|entry| entry.1.chars().count()).max().unwrap_or(0) as i32;
-        let column_width = 50 + longest * 13 / 2;
-        let columns = ((WIDTH - LABEL_AREA) / column_width).max(1);
+        let column_width = 44 + longest * 13 / 2;
+        // A fitted line stands beside its measurements.
+let has_fits = plot.series.iter().any(|series| series.mark == Mark::Dashed);
+let columns = ((WIDTH - LABEL_AREA) / column_width).clamp(1, if has_fits { 2 } else { i32::MAX });
         Legend { rows: (entries.len() as i32 + columns - 1) / columns, entries, column_width, columns }
     }
 

@@ -14,6 +14,7 @@ use crate::{PlotError, Results};
 /// In the order of a solve. A phase keeps its colour from report to report.
 const KNOWN_PHASES: [&str; 9] =
     ["triangulation", "bounds", "local-search", "pruning", "crossings", "model", "engine", "proof", "other"];
+const PHASE_STYLES: [usize; KNOWN_PHASES.len()] = [5, 2, 3, 7, 4, 1, 0, 6, 8];
 
 pub(super) fn by_phase(results: &Results) -> Result<Section, PlotError> {
     let mut section = Section::new("Time by phase");
@@ -40,7 +41,7 @@ pub(super) fn by_phase(results: &Results) -> Result<Section, PlotError> {
                 *height += mean(group, phase);
                 (*height > base).then(|| Point::new(place, *height).within([base, *height]))
             });
-            plot.add(*phase, style, Mark::Bars, bars);
+            plot.add(*phase, PHASE_STYLES.get(style).copied().unwrap_or(style), Mark::Bars, bars);
         }
         for ((size, group), total) in family.measured().zip(heights) {
             for &phase in phases.iter().filter(|phase| mean(group, phase) > 0.0) {
@@ -60,7 +61,7 @@ pub(super) fn by_phase(results: &Results) -> Result<Section, PlotError> {
         }
         let sets = family.generator.map_or("the files".into(), |generator| format!("{generator} sets"));
         let caption = format!("Mean time by phase of {} on {sets}.", family.solver);
-        section.figures.extend(plot.finish(format!("phases-{}", family.slug()), caption)?);
+        if sources(results).contains(&family.generator) { section.figures.extend(plot.finish(format!("phases-{}", family.slug()), caption)?); }
     }
     section.tables.push(table);
     for place in 0..COMPARED_PHASES.len() {

@@ -15,7 +15,7 @@ const MAX_SIZES: usize = 7;
 pub(super) fn sorted_times(results: &Results) -> Result<Section, PlotError> {
     let mut section = Section::new("Sorted run times");
     let new_plot = || Plot::new(("Runs, from fastest to slowest", Scale::Linear), ("Time (s)", Scale::Logarithmic));
-    let crosses = match results.runs().any(|run| run.status.is_unsolved()) {
+    let crosses = |plot: &Plot| match plot.series.iter().any(|series| series.mark == Mark::Crosses) {
         true => " Crosses mark unsolved runs, at the time limit.",
         false => "",
     };
@@ -35,7 +35,8 @@ pub(super) fn sorted_times(results: &Results) -> Result<Section, PlotError> {
             table.rows.push(row);
         }
     }
-    section.figures.extend(plot.finish("sorted-times", format!("Each solver's times on all instances.{crosses}"))?);
+    let caption = format!("Each solver's times on all instances.{}", crosses(&plot));
+section.figures.extend(plot.finish("sorted-times", caption)?);
     section.tables.push(table);
 
     for family in families(results).filter(|family| family.generator.is_some() && family.measured().count() > 1) {
@@ -45,7 +46,7 @@ pub(super) fn sorted_times(results: &Results) -> Result<Section, PlotError> {
         for (style, (size, group)) in chosen.into_iter().rev().enumerate() {
             add_curve(&mut plot, results, &format!("n = {size}"), style, &group.runs);
         }
-        let caption = format!("The times of {} on {} sets, by size.{crosses}", family.solver, family.source());
+        let caption = format!("The times of {} on {} sets, by size.{}", family.solver, family.source(), crosses(&plot));
         section.figures.extend(plot.finish(format!("sorted-times-{}", family.slug()), caption)?);
     }
     Ok(section)

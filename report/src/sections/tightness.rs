@@ -57,7 +57,7 @@ pub(super) fn tightness(results: &Results) -> Result<Section, PlotError> {
     }
     let columns = "Sets, Bound, Points, Instances, Tight, Not tight, Undecided, Tight (%), From (%), To (%)";
     let mut totals = Table::new("tightness", "Instances whose optimum equals a bound, over all sizes.", columns);
-    let mut by_size = Table::new("tightness-by-size", "The same by size.", columns);
+    let mut by_size = Table::new("tightness-by-size", "Instances whose optimum equals a bound, by size.", columns);
     for (generator, sizes) in &results.instances {
         let source = generator.as_deref().unwrap_or("files");
         let mut plot = Plot::by_size(("Instances where it is the optimum (%)", Scale::Percent));
