@@ -1,0 +1,66 @@
+//! The top of a table, split by the delimiter that suits it best.
+
+use std::cmp::Reverse;
+
+use super::numbers::is_numeric;
+use super::records::{Record, Records};
+use crate::read::lines::{Lines, SAMPLE_LINES};
+use crate::read::{Delimiter, ReadError};
+
+/// In order of preference, where several fit equally well.
+const DELIMITERS: [Delimiter; 5] =
+    [Delimiter::Tab, Delimiter::Semicolon, Delimiter::Pipe, Delimiter::Comma, Delimiter::Space];
+
+pub(super) struct Sample<'a> {
+    pub delimiter: Delimiter,
+    /// No comments, but for the last one before each other record: it may be a header.
+    pub records: Vec<Record<'a>>,
+    /// Why splitting stopped early.
+    pub failure: Option<ReadError>,
+}
+
+/// Whether a record could hold a point.
+pub(super) fn has_two_numbers(record: &Record) -> bool {
+    !record.is_comment && record.fields.iter().filter(|field| is_numeric(field)).nth(1).is_some()
+}
+
+impl<'a> Sample<'a> {
+    pub fn take(lines: &Lines<'a>, given: Option<Delimiter>) -> Sample<'a> {
+        match given {
+            Some(delimiter) => Sample::split(lines, delimiter),
+            None => DELIMITERS
+                .map(|delimiter| Sample::split(lines, delimiter))
+                .into_iter()
+                .min_by_key(|sample| Reverse(sample.fit()))
+                .expect("there are delimiters"),
+        }
+    }
+
+    fn split(lines: &Lines<'a>, delimiter: Delimiter) -> Sample<'a> {
+        let mut sample = Sample { delimiter, records: Vec::new(), failure: None };
+        let (mut records, mut record) = (Records::new(lines, delimiter), Record::default());
+        while sample.records.len() < SAMPLE_LINES {
+            match records.read(&mut record) {
+                Ok(true) => {
+                    sample.records.pop_if(|last| last.is_comment && record.is_comment);
+                    sample.records.push(record.clone());
+                }
+                end => {
+                    sample.failure = end.err();
+                    break;
+                }
+            }
+        }
+        sample
+    }
+
+    /// Greater is better: many rows with numbers, no numbers stuck together, and rows of one width.
+    fn fit(&self) -> (usize, bool, bool) {
+        let rows: Vec<&Record> = self.records.iter().filter(|record| has_two_numbers(record)).collect();
+        let is_stuck = |field: &&str| {
+            !field.contains(char::is_alphabetic) && field.contains([' ', '\t', ',', ';', '|']) && !is_numeric(field)
+        };
+        let is_clean = !rows.iter().any(|row| row.fields.iter().any(is_stuck));
+        (rows.len(), is_clean, rows.windows(2).all(|pair| pair[0].fields.len() == pair[1].fields.len()))
+    }
+}

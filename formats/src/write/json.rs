@@ -1,0 +1,69 @@
+//! The JSON of `melt solve` and `melt bounds`. Fields may be added, and never change their meaning.
+
+use melt_geometry::{Decimal, Edge, PointSet};
+use melt_solver::{Bound, HeuristicBounds, Solution};
+use serde::Serialize;
+
+const FORMAT_VERSION: u32 = 1;
+
+/// A solution as the JSON document that `melt verify` checks. `seconds` is the time that it took.
+pub fn solution_json(points: &PointSet, solution: &Solution, seconds: f64) -> String {
+    Object::new()
+        .field("status", if solution.is_optimal() { "optimal" } else { "bounded" })
+        .field("points", points.len())
+        .field("lower", Length::from(&solution.lower))
+        .field("upper", Length::from(&solution.upper))
+        .field("upper_rests_on", solution.certificate.kind())
+        .field("upper_proved", solution.certificate.is_proof())
+        .heuristic_bounds(&solution.heuristic)
+        .field("seconds", seconds)
+        .field("phase_seconds", &solution.timings)
+        .field("triangles", &solution.triangles)
+        .field("certificate", &solution.certificate)
+        .finish()
+}
+
+/// The hull and non-separated bounds as a JSON document.
+pub fn bounds_json(points: &PointSet, bounds: &HeuristicBounds, seconds: f64) -> String {
+    Object::new().field("points", points.len()).heuristic_bounds(bounds).field("seconds", seconds).finish()
+}
+
+#[derive(Serialize)]
+struct Length<'a> {
+    length: f64,
+    squared: &'a Decimal,
+    index: Option<u64>,
+    edge: Edge,
+}
+
+impl<'a> From<&'a Bound> for Length<'a> {
+    fn from(bound: &'a Bound) -> Length<'a> {
+        Length { length: bound.length(), squared: &bound.squared, index: bound.index, edge: bound.edge }
+    }
+}
+
+/// One field to a line, so that `head` shows the answer of even the largest solution.
+struct Object(Vec<u8>);
+
+impl Object {
+    fn new() -> Object {
+        Object(Vec::new()).field("format_version", FORMAT_VERSION).field("melt_version", env!("CARGO_PKG_VERSION"))
+    }
+
+    fn field(mut self, name: &str, value: impl Serialize) -> Object {
+        let before = if self.0.is_empty() { '{' } else { ',' };
+        self.0.extend(format!("{before}\n  \"{name}\": ").bytes());
+        serde_json::to_writer(&mut self.0, &value).expect("every map in a solution has text keys");
+        self
+    }
+
+    fn heuristic_bounds(self, bounds: &HeuristicBounds) -> Object {
+        self.field("hull_bound", Length::from(&bounds.hull))
+            .field("non_separated_bound", bounds.non_separated.as_ref().map(Length::from))
+    }
+
+    fn finish(mut self) -> String {
+        self.0.extend(b"\n}\n");
+        String::from_utf8(self.0).expect("JSON is UTF-8")
+    }
+}
