@@ -9,7 +9,7 @@ use crate::choice::one_of;
 #[derive(clap::Args)]
 #[command(next_help_heading = "Method")]
 pub(super) struct MethodArgs {
-    /// melt's own method, or the integer programs of Fekete et al.
+    /// melt's own method, or the paper's integer programs
     #[arg(long, value_enum, default_value = "auto")]
     method: MethodName,
     /// The engine of every threshold test. An "infeasible" from HiGHS is no proof

@@ -128,8 +128,9 @@ pub(super) fn read_qhull(lines: Lines, rows: &mut Rows) -> Result<(), ReadError>
 fn cgshop_count<'a>(lines: &Lines<'a>) -> Option<(usize, &'a str)> {
     let comments = lines.rest.lines().take_while(|line| line.trim().is_empty() || line.trim_start().starts_with('#'));
     (lines.number..).zip(comments).find_map(|(number, comment)| {
-        let (before, _) = comment.split_once(" points)")?;
-        before.rsplit_once('(').map(|(_, count)| (number, count)).filter(|(_, count)| is_whole(count))
+        let mut pairs = comment.split_whitespace().zip(comment.split_whitespace().skip(1));
+        let (count, _) = pairs.find(|(_, next)| next.eq_ignore_ascii_case("points)"))?;
+        count.strip_prefix('(').filter(|count| is_whole(count)).map(|count| (number, count))
     })
 }
 

@@ -25,6 +25,8 @@ pub(super) fn is_json(lines: &Lines) -> bool {
     let mut start = lines.rest.chars().filter(|c| !c.is_whitespace());
     // A table's title may start with a bracket too.
     matches!((start.next(), start.next()), (Some('{'), _) | (Some('['), None | Some('[' | '{' | ']')))
+        // JSON under a comment is invalid, and should be refused as such.
+        || lines.clone().take(2).any(|line| line.text.starts_with('{'))
 }
 
 pub(super) fn read(lines: &Lines, rows: &mut Rows) -> Result<(), ReadError> {

@@ -14,7 +14,7 @@ use melt_geometry::PointSet;
 
 pub use decode::{MAX_INPUT_BYTES, decode_text};
 pub use error::ReadError;
-use lines::Lines;
+use lines::{Line, Lines, SAMPLE_LINES};
 pub use options::{Columns, DecimalMark, Delimiter, Format, ReadOptions};
 use rows::Rows;
 
@@ -31,7 +31,8 @@ pub struct Reading {
 /// Reads a point file of any supported [`Format`], gzipped or not.
 pub fn read_points(bytes: &[u8], options: &ReadOptions) -> Result<Reading, ReadError> {
     let text = decode_text(bytes)?;
-    let lines = Lines::new(&text, options.skip_lines);
+    let mut rows = Rows::default();
+    let mut lines = Lines::new(&text, options.skip_lines);
     if lines.clone().next().is_none() {
         return Err(ReadError::new("no coordinates: the file is empty, or holds only comments"));
     }
@@ -41,9 +42,8 @@ pub fn read_points(bytes: &[u8], options: &ReadOptions) -> Result<Reading, ReadE
             return Err(ReadError::new(format!("--columns, --delimiter and --decimal are for tables, not {format}")));
         }
         Some(format) => format,
-        None => detect(&lines),
+        None => detect(&mut lines, &mut rows),
     };
-    let mut rows = Rows::default();
     match format {
         Format::Tsplib => tsplib::read(lines, &mut rows),
         Format::Cgshop => counted::read_cgshop(lines, &mut rows),
@@ -55,18 +55,26 @@ pub fn read_points(bytes: &[u8], options: &ReadOptions) -> Result<Reading, ReadE
     rows.finish()
 }
 
-fn detect(lines: &Lines) -> Format {
+/// Also skips the titles of a format whose reader expects its header first.
+fn detect(lines: &mut Lines, rows: &mut Rows) -> Format {
     if json::is_json(lines) {
-        Format::Json
-    } else if tsplib::is_tsplib(lines) {
-        Format::Tsplib
-    } else if counted::is_qhull(lines) {
-        Format::Qhull
-    } else if counted::is_node(lines) {
-        Format::Node
-    } else if counted::is_cgshop(lines) {
-        Format::Cgshop
-    } else {
-        Format::Table
+        return Format::Json;
     }
+    if tsplib::is_tsplib(lines) {
+        return Format::Tsplib;
+    }
+    let (mut untitled, mut titles) = (lines.clone(), Vec::new());
+    let is_title = |line: &Line| line.text.starts_with(char::is_alphabetic);
+    while titles.len() < SAMPLE_LINES && untitled.clone().next().is_some_and(|line| is_title(&line)) {
+        titles.extend(untitled.next());
+    }
+    let format = match &untitled {
+        body if counted::is_qhull(body) => Format::Qhull,
+        body if counted::is_node(body) => Format::Node,
+        body if counted::is_cgshop(body) => Format::Cgshop,
+        _ => return Format::Table,
+    };
+    titles.iter().for_each(|title| rows.notice_title(title.number, title.text));
+    *lines = untitled;
+    format
 }

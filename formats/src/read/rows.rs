@@ -32,6 +32,10 @@ impl Rows {
         self.notices.push(notice.into());
     }
 
+    pub fn notice_title(&mut self, line: usize, title: &str) {
+        self.notice(format!("line {line}: skipped {} as a title", quote(title.trim())));
+    }
+
     pub fn finish(mut self) -> Result<Reading, ReadError> {
         if self.points.is_empty() {
             return Err(ReadError::new("no coordinates: the file lists no points"));

@@ -26,6 +26,11 @@ struct Layer {
 impl Layer {
     fn path(&self, data: &str, weight: f64) -> Markup {
         html! {
+            // The points at its ends would hide a tiny edge.
+            @if matches!(self.class, "short" | "critical") {
+                path class="halo" d=(data) fill="none" stroke=(self.colour) stroke-opacity="0.35" stroke-linecap="round"
+                    stroke-width=(format!("{:.2}", 13.0 * weight)) {}
+            }
             path class=(self.class) d=(data) fill="none" stroke=(self.colour)
                 stroke-width=(format!("{:.2}", self.width * weight)) stroke-dasharray=[self.dashes] {}
         }
@@ -59,8 +64,8 @@ pub fn solution_svg(points: &PointSet, triangles: &[Triangle], title: &str) -> S
             }
             g transform={ "translate(" (side) " " (TOP) ")" } {
                 @for (row, layer) in layers.iter().rev().enumerate() {
-                    (layer.path(&format!("M0 {}h28", 10 + 22 * row), 1.0))
-                    text x="36" y=(14 + 22 * row) { (layer.label) }
+                    (layer.path(&format!("M7 {}h24", 10 + 22 * row), 1.0))
+                    text x="44" y=(14 + 22 * row) { (layer.label) }
                 }
                 text y="130" { "Around the critical edge, ×" (format!("{:.1}", close_up.scale / whole.scale)) }
                 svg y="140" width=(CLOSE_UP_SIZE) height=(CLOSE_UP_SIZE) overflow="hidden" {

@@ -38,7 +38,7 @@ fn every_format_in_every_encoding() {
         check(sample.replace(' ', "\t"), "");
         check(sample.replace(' ', "\u{a0} "), "");
         check(sample.to_lowercase(), "");
-        check(sample.to_uppercase().replace(" POINTS)", " points)"), "");
+        check(sample.to_uppercase(), "");
     }
 }
 
@@ -128,6 +128,9 @@ fn titles_are_skipped_with_a_notice() {
     check(format!("Survey of 2024\n\n{CSV}"), "line 1: skipped \"Survey of 2024\"");
     check(format!("Exported,2024,12\nby,me\n\n{CSV}"), "line 2: skipped");
     check(format!("Points with x and y values\n{POINTS}"), "as a title");
+    for sample in [NODE, QHULL, CGSHOP] {
+        check(format!("Survey 2024\n{sample}"), "as a title");
+    }
     check(format!("[Survey]\n{POINTS}"), "as a title");
 }
 

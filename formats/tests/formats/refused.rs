@@ -90,6 +90,7 @@ fn nothing_to_triangulate() {
     check("DIMENSION: 3\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_SECTION\n1 2\n3 4\n5 7\n", 2, "distance matrix");
     check("0 0\n1 1\n", 0, "no triangulation exists");
     check("0 0\n1 1\n3 3\n", 0, "on one line");
+    check(format!("// a comment\n{JSON_LISTS}"), 1, "invalid JSON");
     check(b"PK\x03\x04", 0, "zip");
     check(format!("{POINTS}\0\0\0"), 5, "binary");
 }

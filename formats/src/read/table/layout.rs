@@ -41,7 +41,7 @@ pub(super) fn find(records: &[Record], wanted: Option<&Columns>, rows: &mut Rows
             let message = format!("{text} is not a point like those below; if it is a title, pass --skip-lines {line}");
             return Err(ReadError::at(line, message));
         } else {
-            rows.notice(format!("line {}: skipped {} as a title", record.line, quote(record.fields.join(" ").trim())));
+            rows.notice_title(record.line, &record.fields.join(" "));
         }
     }
     Ok(layout)

@@ -57,6 +57,10 @@ impl<'a> Sample<'a> {
     /// Greater is better: many rows with numbers, no numbers stuck together, and rows of one width.
     fn fit(&self) -> (usize, bool, bool) {
         let rows: Vec<&Record> = self.records.iter().filter(|record| has_two_numbers(record)).collect();
+        if rows.is_empty() {
+            // Nothing will be read, and a failure says why more precisely.
+            return (0, self.failure.is_some(), false);
+        }
         let is_stuck = |field: &&str| {
             !field.contains(char::is_alphabetic) && field.contains([' ', '\t', ',', ';', '|']) && !is_numeric(field)
         };
