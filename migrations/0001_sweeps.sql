@@ -122,7 +122,7 @@ CREATE TABLE tests (
     result_id    bigint NOT NULL REFERENCES results ON DELETE CASCADE,
     test         jsonb NOT NULL,
     verdict      text NOT NULL CHECK (verdict IN ('feasible', 'infeasible', 'unknown', 'timeout', 'failed', 'cancelled')),
-    -- A retry hides timeouts and failures from the search, so that it tries them again.
+    -- A retry hides failures from the search, so that it tries them again. It never sees timeouts.
     superseded   boolean NOT NULL DEFAULT false,
     -- The result's bounds after this test.
     lower_index  bigint,

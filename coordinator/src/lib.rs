@@ -1,1 +1,22 @@
-//! The sweep coordinator of melt.
+//! The coordinator of melt: plans sweeps, leases tasks to workers and checks what they deliver.
+//!
+//! All state is in PostgreSQL, so any number of coordinators may run at once, and any may be killed.
+
+mod auth;
+mod batch;
+mod check;
+mod error;
+mod http;
+mod ledger;
+mod metrics;
+mod plan;
+mod postgres;
+mod server;
+mod service;
+mod store;
+mod upkeep;
+
+pub use auth::Tokens;
+pub use plan::validate;
+pub use postgres::Postgres;
+pub use server::{Config, Coordinator, StartError};

@@ -1,1 +1,28 @@
-//! The gRPC protocol of melt.
+//! The gRPC protocol of melt: generated code, conversions at the boundary, and the client's connection.
+
+mod connection;
+mod convert;
+
+pub use connection::{Connection, SweepsClient, WorkClient, describe, is_transient};
+pub use convert::digest;
+
+/// The messages and services of the package `melt.v1`.
+#[allow(clippy::all)]
+pub mod v1 {
+    tonic::include_proto!("melt.v1");
+}
+
+/// The encoded descriptors of [`v1`], for gRPC reflection.
+pub const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.bin"));
+
+/// Workers and coordinators must agree on this. It rises when the meaning of a task or an answer changes.
+pub const PROTOCOL: u32 = 1;
+
+/// The largest message between worker and coordinator. One holds a whole witness and certificate.
+pub const MAX_MESSAGE_BYTES: usize = 512 << 20;
+
+/// The largest point set that a coordinator stores.
+pub const MAX_UPLOAD_BYTES: usize = 256 << 20;
+
+/// The size of the pieces in which point sets and solutions travel.
+pub const CHUNK_BYTES: usize = 1 << 20;

@@ -1,0 +1,159 @@
+//! From a submitted sweep to its series, without a database.
+
+mod extension;
+mod solvers;
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use melt_geometry::{Generator, MAX_POINTS};
+use melt_proto::v1;
+use melt_solver::Strategy;
+
+pub(crate) use self::extension::{Additions, Stored};
+use crate::check::storable;
+
+const MAX_ROWS: u64 = 100_000_000;
+const MAX_SERIES: usize = 100_000;
+const MAX_NAME_BYTES: usize = 200;
+const MAX_PRIORITY: u32 = 1000;
+const MAX_SHARD_SIZE: u32 = 1000;
+const DEFAULT_PRIORITY: u32 = 10;
+const DEFAULT_TIME_LIMIT: f64 = 60.0;
+
+/// Checks a sweep as a coordinator would, so that a client can refuse it before any upload.
+pub fn validate(spec: &v1::SweepSpec) -> Result<(), String> {
+    Plan::new(spec).map(drop)
+}
+
+/// A valid sweep, with defaults filled in and no instance twice.
+pub(crate) struct Plan {
+    pub name: String,
+    pub goal: &'static str,
+    pub time_limit: f64,
+    pub priority: i32,
+    pub shard_size: Option<i32>,
+    pub solvers: Vec<(String, Strategy)>,
+    /// By generator and size: ascending ranges that do not touch.
+    pub seeds: BTreeMap<(String, i32), Vec<Range<i64>>>,
+    /// Digests by instance name.
+    pub files: BTreeMap<String, String>,
+    /// Reasons by path.
+    pub skipped: BTreeMap<String, String>,
+}
+
+impl Plan {
+    pub(crate) fn new(spec: &v1::SweepSpec) -> Result<Plan, String> {
+        check_name("the sweep", &spec.name)?;
+        let goal = match spec.goal.as_str() {
+            "" | "optimum" => "optimum",
+            "bounds" => "bounds",
+            other => return Err(format!("unknown goal {other:?}: use optimum or bounds")),
+        };
+        let solvers = solvers::resolve(&spec.solvers)?;
+        let sources = spec.files.len() + spec.generated.iter().map(|group| group.sizes.len()).sum::<usize>();
+        if sources.saturating_mul(solvers.len()) > MAX_SERIES || spec.skipped.len() > MAX_SERIES {
+            return Err(format!("sizes and files times solvers exceed the limit of {MAX_SERIES}"));
+        }
+        let plan = Plan {
+            name: spec.name.clone(),
+            goal,
+            time_limit: check_time_limit(spec.time_limit_seconds.unwrap_or(DEFAULT_TIME_LIMIT))?,
+            priority: within("priority", spec.priority.unwrap_or(DEFAULT_PRIORITY), 1, MAX_PRIORITY)?,
+            shard_size: spec.shard_size.map(|size| within("shard_size", size, 1, MAX_SHARD_SIZE)).transpose()?,
+            solvers,
+            seeds: seeds(&spec.generated)?,
+            files: files(&spec.files)?,
+            skipped: spec.skipped.iter().map(|file| (storable(&file.path), storable(&file.reason))).collect(),
+        };
+        let generated: i64 = plan.seeds.values().flatten().map(|range| range.end - range.start).sum();
+        match (generated as u64 + plan.files.len() as u64) * plan.solvers.len() as u64 {
+            0 => Err("the sweep has no instances".into()),
+            rows if rows > MAX_ROWS => Err(format!("{rows} instances times solvers exceed the limit of {MAX_ROWS}")),
+            _ => plan.check_file_names().map(|()| plan),
+        }
+    }
+
+    fn check_file_names(&self) -> Result<(), String> {
+        let is_generated = |name: &str| {
+            let (rest, seed) = name.rsplit_once("-seed")?;
+            let (generator, size) = rest.rsplit_once("-n")?;
+            let (ranges, seed) = (self.seeds.get(&(generator.to_owned(), size.parse().ok()?))?, seed.parse().ok()?);
+            ranges.iter().find(|range| range.contains(&seed))
+        };
+        match self.files.keys().find(|name| is_generated(name).is_some()) {
+            Some(name) => Err(format!("the file {name:?} has the name of a generated instance of the sweep")),
+            None => Ok(()),
+        }
+    }
+}
+
+pub(crate) fn check_time_limit(seconds: f64) -> Result<f64, String> {
+    match (0.001..=365.0 * 86_400.0).contains(&seconds) {
+        true => Ok(seconds),
+        false => Err("the time limit must be from 1 ms to 365 days".into()),
+    }
+}
+
+/// About a tenth of a second of work: enough to pay for a task, and little to lose.
+pub(crate) fn shard_size(points: i32, bounds_only: bool) -> i32 {
+    let points_per_shard = if bounds_only { 150_000 } else { 30_000 };
+    (points_per_shard / (points + 50)).clamp(1, MAX_SHARD_SIZE as i32)
+}
+
+fn check_name(owner: &str, name: &str) -> Result<(), String> {
+    if name.trim().is_empty() || name.len() > MAX_NAME_BYTES || name.chars().any(char::is_control) {
+        let shown: String = name.chars().take(40).collect();
+        return Err(format!("{owner} needs a name of 1 to {MAX_NAME_BYTES} bytes on one line, not {shown:?}"));
+    }
+    Ok(())
+}
+
+fn within(what: &str, value: u32, min: u32, max: u32) -> Result<i32, String> {
+    match (min..=max).contains(&value) {
+        true => Ok(value as i32),
+        false => Err(format!("{what} must be from {min} to {max}, not {value}")),
+    }
+}
+
+fn seeds(groups: &[v1::GeneratedInstances]) -> Result<BTreeMap<(String, i32), Vec<Range<i64>>>, String> {
+    let mut seeds = BTreeMap::<_, Vec<Range<i64>>>::new();
+    for group in groups {
+        let generator = group.generator.parse::<Generator>().map_err(|error| error.to_string())?;
+        let count = within("count", group.count, 1, MAX_ROWS as u32)?;
+        let end = i64::try_from(group.seed).ok().and_then(|seed| seed.checked_add(count.into()));
+        let end = end.ok_or("seeds must stay below 2^63 - 1")?;
+        if group.sizes.is_empty() {
+            return Err(format!("the {generator} instances have no sizes"));
+        }
+        for &size in &group.sizes {
+            let size = within("a size", size, 3, MAX_POINTS as u32)?;
+            seeds.entry((generator.to_string(), size)).or_default().push(end - i64::from(count)..end);
+        }
+    }
+    seeds.values_mut().for_each(merge);
+    Ok(seeds)
+}
+
+/// Sorts ranges, and joins those that overlap or touch.
+fn merge(ranges: &mut Vec<Range<i64>>) {
+    ranges.sort_by_key(|range| range.start);
+    ranges.dedup_by(|next, kept| {
+        let touches = next.start <= kept.end;
+        if touches {
+            kept.end = kept.end.max(next.end);
+        }
+        touches
+    });
+}
+
+fn files(files: &[v1::FileInstance]) -> Result<BTreeMap<String, String>, String> {
+    let mut digests = BTreeMap::new();
+    for file in files {
+        check_name("a file", &file.name)?;
+        if digests.insert(file.name.clone(), file.digest.clone()).is_some_and(|other| other != file.digest) {
+            return Err(format!("two different files are named {:?}", file.name));
+        }
+    }
+    Ok(digests)
+}

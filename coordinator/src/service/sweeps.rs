@@ -1,0 +1,108 @@
+//! The service for users.
+
+use futures::{StreamExt, TryStreamExt};
+use melt_proto::v1::sweeps_server::Sweeps;
+use melt_proto::{MAX_UPLOAD_BYTES, v1};
+use tonic::{Request, Response, Status, Streaming};
+
+use super::{Reply, Shared, Stream};
+use crate::error::Error;
+use crate::plan::{Plan, check_time_limit};
+use crate::store::{export, point_sets, solutions, submit, sweeps, workers};
+
+pub(crate) struct SweepsService(pub Shared);
+
+impl SweepsService {
+    async fn set_state(&self, request: Request<v1::SweepName>, state: &str) -> Reply<v1::Sweep> {
+        let sweep = sweeps::set_state(&self.0.pool, &request.get_ref().name, state).await?;
+        tracing::info!(sweep = sweep.name, state, "state set");
+        self.0.new_work.notify_waiters();
+        Ok(Response::new(sweep))
+    }
+}
+
+#[tonic::async_trait]
+impl Sweeps for SweepsService {
+    type ExportStream = Stream<v1::Rows>;
+    type GetSolutionStream = Stream<v1::Chunk>;
+
+    async fn find_missing_point_sets(&self, request: Request<v1::Digests>) -> Reply<v1::Digests> {
+        Ok(Response::new(v1::Digests { digests: point_sets::missing(&self.0.pool, &request.get_ref().digests).await? }))
+    }
+
+    async fn upload_point_set(&self, request: Request<Streaming<v1::Chunk>>) -> Reply<v1::UploadReply> {
+        let mut chunks = request.into_inner();
+        let mut content = Vec::new();
+        while let Some(chunk) = chunks.message().await? {
+            if content.len() + chunk.data.len() > MAX_UPLOAD_BYTES {
+                let limit = MAX_UPLOAD_BYTES >> 20;
+                return Err(Status::invalid_argument(format!("the point set exceeds the limit of {limit} MiB")));
+            }
+            content.extend_from_slice(&chunk.data);
+        }
+        Ok(Response::new(point_sets::insert(&self.0.pool, content).await?))
+    }
+
+    async fn submit(&self, request: Request<v1::SweepSpec>) -> Reply<v1::SubmitReply> {
+        let plan = Plan::new(request.get_ref()).map_err(Error::Invalid)?;
+        let added = submit::submit(&self.0.pool, &plan).await?;
+        tracing::info!(sweep = plan.name, added, "submitted");
+        self.0.new_work.notify_waiters();
+        Ok(Response::new(v1::SubmitReply { sweep: Some(sweeps::get(&self.0.pool, &plan.name).await?), added }))
+    }
+
+    async fn list(&self, _: Request<v1::ListRequest>) -> Reply<v1::SweepList> {
+        Ok(Response::new(v1::SweepList { sweeps: sweeps::list(&self.0.pool).await? }))
+    }
+
+    async fn get(&self, request: Request<v1::SweepName>) -> Reply<v1::Sweep> {
+        Ok(Response::new(sweeps::get(&self.0.pool, &request.get_ref().name).await?))
+    }
+
+    async fn describe(&self, request: Request<v1::SweepName>) -> Reply<v1::SweepDetails> {
+        Ok(Response::new(sweeps::describe(&self.0.pool, &request.get_ref().name).await?))
+    }
+
+    async fn pause(&self, request: Request<v1::SweepName>) -> Reply<v1::Sweep> {
+        self.set_state(request, "paused").await
+    }
+
+    async fn resume(&self, request: Request<v1::SweepName>) -> Reply<v1::Sweep> {
+        self.set_state(request, "running").await
+    }
+
+    async fn cancel(&self, request: Request<v1::SweepName>) -> Reply<v1::Sweep> {
+        self.set_state(request, "cancelled").await
+    }
+
+    async fn retry(&self, request: Request<v1::RetryRequest>) -> Reply<v1::RetryReply> {
+        let v1::RetryRequest { name, time_limit_seconds } = request.into_inner();
+        let time_limit = time_limit_seconds.map(check_time_limit).transpose().map_err(Error::Invalid)?;
+        let reopened = sweeps::retry(&self.0.pool, &name, time_limit).await?;
+        tracing::info!(sweep = name, reopened, "retried");
+        self.0.new_work.notify_waiters();
+        Ok(Response::new(v1::RetryReply { sweep: Some(sweeps::get(&self.0.pool, &name).await?), reopened }))
+    }
+
+    async fn delete(&self, request: Request<v1::SweepName>) -> Reply<v1::DeleteReply> {
+        sweeps::delete(&self.0.pool, &request.get_ref().name).await?;
+        tracing::info!(sweep = request.get_ref().name, "deleted");
+        Ok(Response::new(v1::DeleteReply {}))
+    }
+
+    async fn export(&self, request: Request<v1::SweepName>) -> Reply<Self::ExportStream> {
+        Ok(Response::new(export::rows(self.0.pool.clone(), request.into_inner().name).map_err(Status::from).boxed()))
+    }
+
+    async fn get_solution(&self, request: Request<v1::SolutionRequest>) -> Reply<Self::GetSolutionStream> {
+        let result_id = solutions::find(&self.0.pool, request.get_ref()).await?;
+        let (points, solution, seconds) = solutions::load(&self.0.pool, result_id).await?;
+        let json = tokio::task::spawn_blocking(move || melt_formats::solution_json(&points, &solution, seconds));
+        let chunks = v1::Chunk::split(json.await.map_err(Error::from)?.into_bytes());
+        Ok(Response::new(futures::stream::iter(chunks).map(Ok).boxed()))
+    }
+
+    async fn list_workers(&self, _: Request<v1::ListRequest>) -> Reply<v1::WorkerList> {
+        Ok(Response::new(v1::WorkerList { workers: workers::list(&self.0.pool).await? }))
+    }
+}
