@@ -1,1 +1,14 @@
-//! The cluster worker of melt.
+//! The worker of melt: leases tasks from a coordinator, and solves them in child processes that it can kill.
+//!
+//! It dials out, keeps nothing on disk, and knows nothing of the coordinator's database.
+
+mod attempt;
+mod child;
+mod job;
+mod link;
+mod memory;
+mod solve;
+mod worker;
+
+pub use solve::serve_jobs;
+pub use worker::{CHILD_COMMAND, Config, WorkerError, run};

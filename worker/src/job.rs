@@ -1,0 +1,65 @@
+//! The messages between a worker and its child. Each goes as its length in 8 bytes, then its protobuf encoding.
+
+use std::time::Duration;
+
+use melt_proto::v1;
+use prost::Message;
+
+/// One instance of a task.
+#[derive(Message)]
+pub(crate) struct Job {
+    #[prost(message, required, tag = "1")]
+    pub instance: v1::Instance,
+    #[prost(double, tag = "2")]
+    pub time_limit_seconds: f64,
+    /// Left out if the child's last job had the same instance.
+    #[prost(bytes = "vec", tag = "3")]
+    pub uploaded: Vec<u8>,
+    #[prost(message, required, tag = "4")]
+    pub witness: v1::Triangles,
+    #[prost(oneof = "v1::task::Job", tags = "5, 6, 7")]
+    pub kind: Option<v1::task::Job>,
+}
+
+impl Job {
+    pub(crate) fn time_limit(&self) -> Duration {
+        Duration::try_from_secs_f64(self.time_limit_seconds).unwrap_or_default()
+    }
+
+    /// When to stop waiting for a test. Winding up takes a while, in proportion to the points.
+    pub(crate) fn overrun_limit(&self) -> Duration {
+        self.time_limit().mul_f64(1.05) + Duration::from_secs(1) + Duration::from_micros(20) * self.instance.points
+    }
+
+    /// When a silent child counts as hung. Making the points and a first triangulation ignores the time limit.
+    pub(crate) fn hang_limit(&self) -> Duration {
+        self.overrun_limit() + Duration::from_secs(4) + Duration::from_micros(200) * self.instance.points
+    }
+}
+
+#[derive(Message)]
+pub(crate) struct Reply {
+    #[prost(message, required, tag = "1")]
+    pub answer: v1::Answer,
+    #[prost(message, optional, tag = "2")]
+    pub failure: Option<v1::Failure>,
+    /// An engine is still running, so the child must be killed.
+    #[prost(bool, tag = "3")]
+    pub stuck: bool,
+}
+
+pub(crate) fn frame(message: &impl Message) -> Vec<u8> {
+    let length = message.encoded_len();
+    let mut bytes = Vec::with_capacity(8 + length);
+    bytes.extend((length as u64).to_le_bytes());
+    message.encode_raw(&mut bytes);
+    bytes
+}
+
+pub(crate) fn failure(cause: impl Into<String>) -> v1::Failure {
+    v1::Failure { cause: cause.into(), ..v1::Failure::default() }
+}
+
+pub(crate) fn permanent_failure(cause: impl ToString) -> v1::Failure {
+    v1::Failure { permanent: true, ..failure(cause.to_string()) }
+}

@@ -1,0 +1,92 @@
+//! Calls to the coordinator, repeated until it answers.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use melt_proto::{WorkClient, describe, is_transient, v1};
+use tonic::Status;
+
+const FIRST_PAUSE: Duration = Duration::from_millis(50);
+/// Short, so that leases are renewed soon after an outage.
+const LONGEST_PAUSE: Duration = Duration::from_secs(2);
+
+pub(crate) struct Link {
+    client: WorkClient,
+    pub worker: v1::Worker,
+    is_down: AtomicBool,
+}
+
+impl Link {
+    pub(crate) fn new(client: WorkClient, worker: v1::Worker) -> Link {
+        Link { client, worker, is_down: AtomicBool::new(false) }
+    }
+
+    pub(crate) fn is_down(&self) -> bool {
+        self.is_down.load(Ordering::Relaxed)
+    }
+
+    /// One try. Logs when the coordinator goes away and when it comes back.
+    pub(crate) async fn once<T, F>(&self, call: impl FnOnce(WorkClient) -> F) -> Result<T, Status>
+    where
+        F: Future<Output = Result<T, Status>>,
+    {
+        let result = call(self.client.clone()).await;
+        let outage = result.as_ref().err().filter(|status| is_transient(status));
+        match (self.is_down.swap(outage.is_some(), Ordering::Relaxed), outage) {
+            (false, Some(status)) => tracing::warn!("{}; still trying", describe(status)),
+            (true, None) => tracing::info!("the coordinator answers again"),
+            _ => {}
+        }
+        result
+    }
+
+    async fn persist<T, F>(&self, call: impl Fn(WorkClient) -> F) -> Result<T, Status>
+    where
+        F: Future<Output = Result<T, Status>>,
+    {
+        let mut pause = FIRST_PAUSE;
+        loop {
+            match self.once(&call).await {
+                Err(status) if is_transient(&status) => tokio::time::sleep(jittered(pause)).await,
+                result => return result,
+            }
+            pause = LONGEST_PAUSE.min(pause * 2);
+        }
+    }
+
+    /// Holds the report through any outage. The slot stays taken meanwhile, which bounds what a worker holds.
+    pub(crate) async fn deliver(&self, report: &v1::Report) -> Result<(), Status> {
+        let receipt =
+            self.persist(|mut client| async move { client.deliver(report.clone()).await }).await?.into_inner();
+        let task = report.lease.unwrap_or_default().task;
+        if !receipt.rejection.is_empty() {
+            tracing::error!(task, "the coordinator rejected an answer: {}", receipt.rejection);
+        }
+        tracing::debug!(task, answers = report.answers.len(), stale = receipt.stale, "delivered");
+        Ok(())
+    }
+
+    pub(crate) async fn point_set(&self, digest: &str) -> Result<Vec<u8>, Status> {
+        self.persist(|mut client| async move {
+            let mut chunks = client.fetch_point_set(v1::PointSetRequest { digest: digest.into() }).await?.into_inner();
+            let mut content = Vec::new();
+            while let Some(chunk) = chunks.message().await? {
+                content.extend_from_slice(&chunk.data);
+            }
+            match melt_proto::digest(&content) == digest {
+                true => Ok(content),
+                false => Err(Status::data_loss("the point set does not match its digest")),
+            }
+        })
+        .await
+    }
+
+    pub(crate) async fn witness(&self, lease: v1::Lease) -> Result<v1::Triangles, Status> {
+        Ok(self.persist(|mut client| async move { client.fetch_witness(lease).await }).await?.into_inner())
+    }
+}
+
+/// Keeps thousands of workers from calling in step.
+pub(crate) fn jittered(pause: Duration) -> Duration {
+    pause.mul_f64(0.5 + fastrand::f64() / 2.0)
+}

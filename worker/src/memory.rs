@@ -1,0 +1,73 @@
+//! A memory limit without cgroups, from what /proc says.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+/// The memory of all of a worker's children. They share it, so one large instance can use what the others leave.
+pub(crate) struct Pool {
+    limit: u64,
+    resident: Vec<AtomicU64>,
+}
+
+impl Pool {
+    pub(crate) fn new(limit: Option<u64>, slots: usize) -> Pool {
+        let limit = limit.unwrap_or_else(|| machine_memory() / 10 * 9);
+        Pool { limit, resident: (0..slots).map(|_| AtomicU64::new(0)).collect() }
+    }
+
+    /// Notes a child's size. An error if the pool is over its limit and this child is the largest.
+    pub(crate) fn update(&self, slot: usize, bytes: u64) -> Result<(), String> {
+        self.resident[slot].store(bytes, Ordering::Relaxed);
+        let sizes = || self.resident.iter().map(|size| size.load(Ordering::Relaxed));
+        if sizes().sum::<u64>() <= self.limit || sizes().any(|other| other > bytes) {
+            return Ok(());
+        }
+        let (used, limit) = (bytes >> 20, self.limit >> 20);
+        Err(format!(
+            "out of memory: the solver took {used} MiB, and the worker's --memory for all slots is {limit} MiB"
+        ))
+    }
+
+    /// Whether a child of this size may stay for the next job.
+    pub(crate) fn may_idle(&self, bytes: u64) -> bool {
+        bytes <= self.limit / self.resident.len() as u64 / 2
+    }
+}
+
+pub(crate) fn resident(pid: u32) -> u64 {
+    kibibytes(&format!("/proc/{pid}/status"), "VmRSS:").unwrap_or(0)
+}
+
+/// The most that this process has held since [`reset_peak`].
+pub(crate) fn own_peak() -> u64 {
+    kibibytes("/proc/self/status", "VmHWM:").unwrap_or(0)
+}
+
+pub(crate) fn reset_peak() {
+    drop(std::fs::write("/proc/self/clear_refs", "5"));
+}
+
+fn machine_memory() -> u64 {
+    let container = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"];
+    let container = container.iter().filter_map(|path| std::fs::read_to_string(path).ok()?.trim().parse().ok());
+    container.chain(kibibytes("/proc/meminfo", "MemTotal:")).min().unwrap_or(u64::MAX)
+}
+
+/// In bytes, the value of a line like "VmRSS: 12 kB".
+fn kibibytes(path: &str, key: &str) -> Option<u64> {
+    let text = std::fs::read_to_string(path).ok()?;
+    let value = text.lines().find_map(|line| line.strip_prefix(key))?;
+    Some(value.split_whitespace().next()?.parse::<u64>().ok()? << 10)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Pool;
+
+    #[test]
+    fn only_the_largest_child_pays_for_a_full_pool() {
+        let pool = Pool::new(Some(100), 2);
+        assert!(pool.update(0, 90).is_ok());
+        assert!(pool.update(1, 20).is_ok());
+        assert!(pool.update(0, 90).is_err());
+    }
+}

@@ -1,0 +1,210 @@
+//! The worker's two loops: one claims tasks for free slots, the other renews their leases.
+
+use std::collections::HashMap;
+use std::num::NonZeroUsize;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use melt_proto::{Connection, PROTOCOL, describe, is_transient, v1};
+use tokio::sync::Notify;
+use tokio::task::JoinSet;
+use tokio::time::{sleep, timeout};
+use tokio_util::sync::CancellationToken;
+use tonic::{Code, Status};
+
+use crate::child::Slot;
+use crate::link::{Link, jittered};
+use crate::{attempt, memory};
+
+/// The running program must call [`serve_jobs`](crate::serve_jobs) when this is its only argument.
+pub const CHILD_COMMAND: &str = "solve-for-worker";
+
+const HEARTBEAT_INTERVAL: Duration = Duration::from_secs(1);
+/// How long a stopping worker tries to deliver what it holds.
+const FAREWELL: Duration = Duration::from_secs(10);
+
+/// How a worker runs. Start from `Config::default()` and set fields.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Config {
+    /// Tasks at once, each on one core. The default is one per usable core.
+    pub slots: Option<NonZeroUsize>,
+    /// Bytes for all slots together. The default is nine tenths of the machine's or container's memory.
+    pub memory: Option<u64>,
+    /// Stops after this long without a task. The default is never.
+    pub idle_exit: Option<Duration>,
+    /// Takes only this sweep's tasks. The default is any.
+    pub sweep: Option<String>,
+}
+
+/// Why a worker gave up.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum WorkerError {
+    /// The token, the certificate or the version is wrong.
+    #[error("the coordinator and this worker do not accept each other: {0}")]
+    Refused(String),
+    /// The idle time ended in an outage.
+    #[error("the coordinator could not be reached, and the idle time is over")]
+    Unreachable,
+    /// The system refused a child process.
+    #[error("cannot run a solver process: {0}")]
+    Process(#[from] std::io::Error),
+}
+
+struct Worker {
+    link: Link,
+    /// The attempts under way, by token.
+    held: Mutex<HashMap<i64, (v1::Lease, CancellationToken)>>,
+    beat_now: Notify,
+}
+
+type Attempts = JoinSet<std::io::Result<Slot>>;
+
+/// Works until `stop` is cancelled or the idle time is over, then hands its tasks back.
+pub async fn run(connection: &Connection, config: Config, stop: CancellationToken) -> Result<(), WorkerError> {
+    let slots = config.slots.or(std::thread::available_parallelism().ok()).map_or(1, usize::from);
+    let host = nix::unistd::gethostname().map(|name| name.to_string_lossy().into_owned()).unwrap_or_default();
+    let id = format!("{host}-{}-{:04x}", std::process::id(), fastrand::u16(..));
+    tracing::info!(worker = id, slots, "started");
+    let melt_version = env!("CARGO_PKG_VERSION").into();
+    let identity = v1::Worker { id, host, melt_version, protocol: PROTOCOL, slots: slots as u32 };
+    let link = Link::new(connection.work(), identity);
+    let worker = Arc::new(Worker { link, held: Mutex::default(), beat_now: Notify::new() });
+    let pool = Arc::new(memory::Pool::new(config.memory, slots));
+    let free = (0..slots).map(|number| Slot::new(number, pool.clone())).collect();
+
+    let (stop, mut attempts) = (stop.child_token(), Attempts::new());
+    let work = async {
+        let ended = worker.claim_loop(&config, free, &mut attempts, &stop).await;
+        stop.cancel();
+        if timeout(FAREWELL, async { while attempts.join_next().await.is_some() {} }).await.is_err() {
+            tracing::warn!("leaving with undelivered tasks; they will run again when their leases end");
+        }
+        ended
+    };
+    let ended = tokio::select! {
+        ended = work => ended,
+        refusal = worker.heartbeat_loop() => return Err(refusal),
+    };
+    drop(timeout(HEARTBEAT_INTERVAL, worker.heartbeat(true)).await);
+    tracing::info!("stopped");
+    ended
+}
+
+impl Worker {
+    fn held(&self) -> MutexGuard<'_, HashMap<i64, (v1::Lease, CancellationToken)>> {
+        self.held.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    async fn claim_loop(
+        self: &Arc<Self>,
+        config: &Config,
+        mut free: Vec<Slot>,
+        attempts: &mut Attempts,
+        stop: &CancellationToken,
+    ) -> Result<(), WorkerError> {
+        let mut last_busy = Instant::now();
+        while !stop.is_cancelled() {
+            let ended = match free.is_empty() {
+                true => stop.run_until_cancelled(attempts.join_next()).await.flatten(),
+                false => attempts.try_join_next(),
+            };
+            if let Some(ended) = ended {
+                free.push(ended.map_err(std::io::Error::other)??);
+                last_busy = Instant::now();
+                continue;
+            }
+            if free.is_empty() {
+                continue;
+            }
+            let tasks = self.claim(config, free.len(), stop).await?;
+            for (task, slot) in tasks.into_iter().zip(std::iter::from_fn(|| free.pop())) {
+                attempts.spawn(self.clone().attempt(task, slot, stop.child_token()));
+            }
+            if attempts.is_empty() && config.idle_exit.is_some_and(|limit| last_busy.elapsed() >= limit) {
+                tracing::info!("idle for too long");
+                return if self.link.is_down() { Err(WorkerError::Unreachable) } else { Ok(()) };
+            }
+        }
+        Ok(())
+    }
+
+    async fn claim(
+        &self,
+        config: &Config,
+        slots: usize,
+        stop: &CancellationToken,
+    ) -> Result<Vec<v1::Task>, WorkerError> {
+        let sweep = config.sweep.clone().unwrap_or_default();
+        let request = v1::ClaimRequest { worker: Some(self.link.worker.clone()), slots: slots as u32, sweep };
+        // A claim under way may already hold leases, so a stopping worker lets it end and hands them back.
+        let given_up = async {
+            stop.cancelled().await;
+            sleep(2 * HEARTBEAT_INTERVAL).await;
+        };
+        let reply = tokio::select! {
+            reply = self.link.once(|mut client| async move { client.claim(request).await }) => reply,
+            () = given_up => return Ok(Vec::new()),
+        };
+        match reply {
+            Ok(reply) => return Ok(reply.into_inner().tasks),
+            Err(status) => tolerate(&status)?,
+        }
+        stop.run_until_cancelled(sleep(jittered(HEARTBEAT_INTERVAL))).await;
+        Ok(Vec::new())
+    }
+
+    async fn attempt(
+        self: Arc<Self>,
+        task: v1::Task,
+        mut slot: Slot,
+        stop: CancellationToken,
+    ) -> std::io::Result<Slot> {
+        let lease = task.lease.unwrap_or_default();
+        tracing::debug!(task = lease.task, count = task.count, "claimed");
+        self.held().insert(lease.token, (lease, stop.clone()));
+        let ran = attempt::run(&self.link, &mut slot, &task, &stop).await;
+        self.held().remove(&lease.token);
+        // This result may have made the tests in the other slots pointless.
+        if matches!(task.job, Some(v1::task::Job::TestJson(_))) && !self.held().is_empty() {
+            self.beat_now.notify_one();
+        }
+        ran.map(|()| slot)
+    }
+
+    async fn heartbeat_loop(&self) -> WorkerError {
+        loop {
+            if let Err(refusal) = self.heartbeat(false).await {
+                return refusal;
+            }
+            drop(timeout(jittered(HEARTBEAT_INTERVAL), self.beat_now.notified()).await);
+        }
+    }
+
+    async fn heartbeat(&self, leaving: bool) -> Result<(), WorkerError> {
+        let leases = self.held().values().map(|(lease, _)| *lease).filter(|_| !leaving).collect();
+        let request = v1::HeartbeatRequest { worker: Some(self.link.worker.clone()), leases, leaving };
+        match self.link.once(|mut client| async move { client.heartbeat(request).await }).await {
+            Ok(reply) => {
+                let held = self.held();
+                for (lease, stop) in reply.get_ref().revoked.iter().filter_map(|lease| held.get(&lease.token)) {
+                    tracing::debug!(task = lease.task, "revoked");
+                    stop.cancel();
+                }
+                Ok(())
+            }
+            Err(status) => tolerate(&status),
+        }
+    }
+}
+
+/// A worker outlasts the coordinator's troubles, but not its refusal.
+fn tolerate(status: &Status) -> Result<(), WorkerError> {
+    match status.code() {
+        _ if is_transient(status) => {}
+        Code::DataLoss => tracing::error!("{}", describe(status)),
+        _ => return Err(WorkerError::Refused(describe(status))),
+    }
+    Ok(())
+}
