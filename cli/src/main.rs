@@ -2,6 +2,7 @@
 
 mod bounds;
 mod choice;
+mod cluster;
 mod generate;
 mod input;
 mod limits;
@@ -47,6 +48,8 @@ enum Command {
     Verify(verify::Args),
     /// Print a generated point set as "x y" lines
     Generate(generate::Args),
+    #[command(flatten)]
+    Cluster(cluster::Command),
     /// Print a shell's completion script
     #[command(after_help = COMPLETION_EXAMPLES)]
     Completions { shell: clap_complete::Shell },
@@ -71,6 +74,7 @@ fn main() {
         Command::Bounds(args) => bounds::run(&args, started),
         Command::Verify(args) => verify::run(&args),
         Command::Generate(args) => generate::run(&args),
+        Command::Cluster(command) => cluster::run(command),
         Command::Completions { shell } => print_completions(shell),
     };
     let Err(error) = result else { output::exit(0) };

@@ -1,0 +1,130 @@
+//! The point files of a sweep: found, read and named.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+use melt_formats::{ReadOptions, Reading};
+use melt_proto::{MAX_UPLOAD_BYTES, v1};
+use rayon::prelude::*;
+
+use crate::input::{name, read_bytes};
+use crate::output;
+
+/// One `[[instances]]` block with files.
+pub(super) struct FileGroup {
+    pub patterns: Vec<String>,
+    pub max_points: usize,
+    pub options: ReadOptions,
+}
+
+#[derive(Default)]
+pub(super) struct PointFiles {
+    pub usable: Vec<PointFile>,
+    pub skipped: Vec<v1::SkippedFile>,
+}
+
+/// Its content is read again for the upload, so that a sweep's files need not fit in memory together.
+pub(super) struct PointFile {
+    pub digest: String,
+    /// As the sweep file names it.
+    pub shown: String,
+    path: PathBuf,
+    options: ReadOptions,
+}
+
+impl PointFiles {
+    /// A file that gives no point set is noted as skipped. A pattern that matches nothing is an error.
+    pub fn add(&mut self, folder: &Path, group: &FileGroup) -> Result<(), String> {
+        let paths =
+            group.patterns.iter().map(|pattern| matches(folder, pattern)).collect::<Result<Vec<_>, _>>()?.concat();
+        let inspect = |path: &PathBuf| {
+            let reading = read(path, &group.options)?;
+            if reading.points.len() > group.max_points {
+                return Ok(None);
+            }
+            Ok(Some((melt_proto::digest(&content(&reading)?), reading.notices)))
+        };
+        let inspected: Vec<Result<_, String>> = paths.par_iter().map(inspect).collect();
+        let mut too_large = 0;
+        for (path, inspected) in paths.into_iter().zip(inspected) {
+            let shown = path.strip_prefix(folder).unwrap_or(&path).to_string_lossy().replace(char::is_control, "?");
+            match inspected {
+                Ok(Some((digest, notices))) => {
+                    notices.iter().for_each(|notice| output::note(format_args!("notice: {shown}: {notice}")));
+                    self.usable.push(PointFile { digest, shown, path, options: group.options.clone() });
+                }
+                Ok(None) => too_large += 1,
+                Err(reason) => self.skipped.push(v1::SkippedFile { path: shown, reason }),
+            }
+        }
+        if too_large > 0 {
+            output::note(format_args!(
+                "notice: files left out for having over {} points: {too_large}",
+                group.max_points
+            ));
+        }
+        Ok(())
+    }
+
+    /// Each is named by its stem, or by its path where different files share a stem.
+    pub fn instances(&self) -> Vec<v1::FileInstance> {
+        let mut paths_by_stem = HashMap::<_, Vec<&str>>::new();
+        for file in &self.usable {
+            paths_by_stem.entry(file.stem()).or_default().push(&file.shown);
+        }
+        let instance = |file: &PointFile| {
+            let is_alone = paths_by_stem[&file.stem()].iter().all(|&path| path == file.shown);
+            v1::FileInstance {
+                name: if is_alone { file.stem() } else { file.shown.clone() },
+                digest: file.digest.clone(),
+            }
+        };
+        self.usable.iter().map(instance).collect()
+    }
+}
+
+impl PointFile {
+    fn stem(&self) -> String {
+        let path = Path::new(self.shown.strip_suffix(".gz").unwrap_or(&self.shown));
+        path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    pub fn content(&self) -> Result<Vec<u8>, String> {
+        let content = content(&read(&self.path, &self.options)?)?;
+        if melt_proto::digest(&content) == self.digest {
+            Ok(content)
+        } else {
+            Err("it changed while being read".into())
+        }
+    }
+}
+
+fn matches(folder: &Path, pattern: &str) -> Result<Vec<PathBuf>, String> {
+    // A name may hold brackets or stars of its own.
+    if folder.join(pattern).is_file() {
+        return Ok(vec![folder.join(pattern)]);
+    }
+    let full = Path::new(&glob::Pattern::escape(&folder.to_string_lossy())).join(pattern);
+    let like_a_shell = glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
+    let found = glob::glob_with(&full.to_string_lossy(), like_a_shell);
+    let found = found.map_err(|error| format!("{pattern:?} is not a pattern: {}", error.msg))?;
+    let mut paths = found.collect::<Result<Vec<_>, _>>().map_err(|error| error.to_string())?;
+    paths.retain(|path| !path.is_dir());
+    if paths.is_empty() { Err(format!("no file matches {}", folder.join(pattern).display())) } else { Ok(paths) }
+}
+
+fn read(path: &Path, options: &ReadOptions) -> Result<Reading, String> {
+    let without_path = |message: String| message.trim_start_matches(&format!("{}: ", name(path))).to_owned();
+    let bytes = read_bytes(path).map_err(|error| without_path(error.0))?;
+    melt_formats::read_points(&bytes, options).map_err(|error| error.to_string())
+}
+
+fn content(reading: &Reading) -> Result<Vec<u8>, String> {
+    let text = reading.points.to_text();
+    match text.len() {
+        size if size > MAX_UPLOAD_BYTES => {
+            Err(format!("its points take {} MiB, over the upload limit of {} MiB", size >> 20, MAX_UPLOAD_BYTES >> 20))
+        }
+        _ => Ok(text.into_bytes()),
+    }
+}
