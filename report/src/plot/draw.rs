@@ -92,8 +92,8 @@ fn draw_series(root: &Area, series: &Series, points: &[Point], pixel: &dyn Fn(f6
     let colour = colour(series);
     let mut path: Vec<Pixel> = points.iter().map(|point| pixel(point.x, point.y)).collect();
     // Crosses closer than their own width would merge into a smear.
-let gap = if series.mark == Mark::Crosses { 8 * PX } else { 1 };
-path.dedup_by(|next, kept| (next.0 - kept.0).abs().max((next.1 - kept.1).abs()) < gap);
+    let gap = if series.mark == Mark::Crosses { 8 * PX } else { 1 };
+    path.dedup_by(|next, kept| (next.0 - kept.0).abs().max((next.1 - kept.1).abs()) < gap);
     let intervals = || points.iter().filter_map(|point| Some((point.x, point.interval?)));
     let sparse = path.len() <= MAX_MARKED_POINTS;
     match series.mark {
@@ -170,8 +170,8 @@ impl<'a> Legend<'a> {
         let longest = entries.iter().map(|entry| entry.1.chars().count()).max().unwrap_or(0) as i32;
         let column_width = 44 + longest * 13 / 2;
         // A fitted line stands beside its measurements.
-let has_fits = plot.series.iter().any(|series| series.mark == Mark::Dashed);
-let columns = ((WIDTH - LABEL_AREA) / column_width).clamp(1, if has_fits { 2 } else { i32::MAX });
+        let has_fits = plot.series.iter().any(|series| series.mark == Mark::Dashed);
+        let columns = ((WIDTH - LABEL_AREA) / column_width).clamp(1, if has_fits { 2 } else { i32::MAX });
         Legend { rows: (entries.len() as i32 + columns - 1) / columns, entries, column_width, columns }
     }
 

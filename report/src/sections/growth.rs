@@ -101,13 +101,13 @@ fn caveats(results: &Results, sizes: &Sizes, curves: &[Curve]) -> String {
 
 fn estimate(line: &Line) -> String {
     let text = match line.margin.filter(|&margin| margin > 0.0) {
-Some(margin) => {
-let decimals = (1.0 - margin.log10().floor()).clamp(0.0, 6.0) as usize;
-format!("{:.decimals$} ± {margin:.decimals$}", line.slope)
-}
-None => significant(line.slope, 3),
-};
-text.replace('-', "−")
+        Some(margin) => {
+            let decimals = (1.0 - margin.log10().floor()).clamp(0.0, 6.0) as usize;
+            format!("{:.decimals$} ± {margin:.decimals$}", line.slope)
+        }
+        None => significant(line.slope, 3),
+    };
+    text.replace('-', "−")
 }
 
 pub(super) fn indices(results: &Results) -> Result<Section, PlotError> {
@@ -142,9 +142,11 @@ pub(super) fn indices(results: &Results) -> Result<Section, PlotError> {
             }
         }
         let caveats = caveats(results, sizes, &curves);
-        let caption = format!("Mean indices on {generator} sets, on a logarithmic scale, with confidence intervals.{caveats}");
+        let caption =
+            format!("Mean indices on {generator} sets, on a logarithmic scale, with confidence intervals.{caveats}");
         section.figures.extend(all.finish(format!("indices-{}", slug(generator)), caption)?);
-        let caption = format!("Mean indices on {generator} sets, with confidence intervals and least-squares lines.{caveats}");
+        let caption =
+            format!("Mean indices on {generator} sets, with confidence intervals and least-squares lines.{caveats}");
         section.figures.extend(fitted.finish(format!("index-slopes-{}", slug(generator)), caption)?);
     }
     section.tables = vec![fits, means];

@@ -61,7 +61,9 @@ pub(super) fn by_phase(results: &Results) -> Result<Section, PlotError> {
         }
         let sets = family.generator.map_or("the files".into(), |generator| format!("{generator} sets"));
         let caption = format!("Mean time by phase of {} on {sets}.", family.solver);
-        if sources(results).contains(&family.generator) { section.figures.extend(plot.finish(format!("phases-{}", family.slug()), caption)?); }
+        if sources(results).contains(&family.generator) {
+            section.figures.extend(plot.finish(format!("phases-{}", family.slug()), caption)?);
+        }
     }
     section.tables.push(table);
     for place in 0..COMPARED_PHASES.len() {

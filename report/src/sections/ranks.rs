@@ -36,7 +36,7 @@ pub(super) fn sorted_times(results: &Results) -> Result<Section, PlotError> {
         }
     }
     let caption = format!("Each solver's times on all instances.{}", crosses(&plot));
-section.figures.extend(plot.finish("sorted-times", caption)?);
+    section.figures.extend(plot.finish("sorted-times", caption)?);
     section.tables.push(table);
 
     for family in families(results).filter(|family| family.generator.is_some() && family.measured().count() > 1) {

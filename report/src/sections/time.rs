@@ -49,9 +49,9 @@ pub(super) fn by_size(results: &Results) -> Result<Section, PlotError> {
                 plot.add(format!("{}, files", family.solver), style, Mark::Scatter, runs(false));
             }
             if family.generator.is_none() || family.generator == source {
-let label = format!("{}, unsolved", family.solver);
-let is_new = !plot.series.iter().any(|series| series.label == label && series.style == style);
-plot.add(if is_new { &label } else { "" }, style, Mark::Crosses, runs(true));
+                let label = format!("{}, unsolved", family.solver);
+                let is_new = !plot.series.iter().any(|series| series.label == label && series.style == style);
+                plot.add(if is_new { &label } else { "" }, style, Mark::Crosses, runs(true));
             }
         }
         if results.instances.contains_key(&None) {
