@@ -8,7 +8,7 @@ use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::{RngCore, SeedableRng};
 use serde::{Deserialize, Serialize};
 
-use crate::Decimal;
+use crate::{Decimal, MAX_POINTS, hardness};
 
 const DIGITS: i32 = 12;
 const UNIT: u64 = 10u64.pow(DIGITS as u32);
@@ -27,6 +27,8 @@ pub enum Generator {
     Clustered,
     /// Distinct cells of the smallest square integer grid with at least 4n of them.
     Lattice,
+    /// The paper's reduction, applied to a planar 3SAT formula that is satisfiable exactly when the seed is even.
+    Hardness,
 }
 
 /// A name that is not one of [`Generator::ALL`].
@@ -36,7 +38,8 @@ pub struct UnknownGenerator(String);
 
 impl Generator {
     /// Every generator.
-    pub const ALL: [Generator; 4] = [Generator::Uniform, Generator::Normal, Generator::Clustered, Generator::Lattice];
+    pub const ALL: [Generator; 5] =
+        [Generator::Uniform, Generator::Normal, Generator::Clustered, Generator::Lattice, Generator::Hardness];
 
     fn name(self) -> &'static str {
         match self {
@@ -44,10 +47,19 @@ impl Generator {
             Generator::Normal => "normal",
             Generator::Clustered => "clustered",
             Generator::Lattice => "lattice",
+            Generator::Hardness => "hardness",
         }
     }
 
+    /// The numbers of points that it offers.
+    pub fn sizes(self) -> std::ops::RangeInclusive<usize> {
+        if self == Generator::Hardness { hardness::FAMILY_SIZES } else { 3..=MAX_POINTS }
+    }
+
     /// The rows for a size and seed. Sets of different sizes are independent, also with the same seed.
+    ///
+    /// # Panics
+    /// For `Hardness`, if `n` is not one of its [`sizes`](Self::sizes).
     pub fn generate(self, n: usize, seed: u64) -> Vec<[Decimal; 2]> {
         let mut random = Stream::new(n, seed);
         let rounded =
@@ -68,6 +80,7 @@ impl Generator {
                 (0..n).map(|_| rounded(point())).collect()
             }
             Generator::Lattice => lattice(n, &mut random),
+            Generator::Hardness => hardness::generate(n, seed),
         }
     }
 }
