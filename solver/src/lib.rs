@@ -44,7 +44,7 @@ pub use engine::engine_version;
 pub use explain::{Explanation, explain};
 pub use melt_geometry::{Decimal, DecimalError, Edge, Generator, PointId, PointSet, PointSetError, Triangle};
 pub use options::{Engine, Method, Options, Strategy};
-pub use paper::{Crossings, Formulation, PaperOptions, Search};
+pub use paper::{Crossings, Formulation, IntegerProgram, PaperOptions, Search};
 pub use solution::{Bound, HeuristicBounds, Solution, SolveError};
 pub use solve::solve;
 pub use timings::Timings;

@@ -13,6 +13,9 @@ pub fn next_tests(strategy: &Strategy, state: &SearchState, slots: usize) -> Vec
     }
     match &strategy.method {
         Method::Auto => default_tests(strategy, state, slots),
+        Method::Paper(options) if state.running.is_empty() => {
+            crate::paper::next_tests(options, state).into_iter().collect()
+        }
         Method::Paper(_) => Vec::new(),
     }
 }

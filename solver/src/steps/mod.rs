@@ -62,7 +62,7 @@ pub fn run_test(
         Model::Repair => attempt::run(points, test, witness, control, repair::run),
         Model::Separators => attempt::run(points, test, witness, control, refute::by_separators),
         Model::Triangles => attempt::run(points, test, witness, control, refute::by_triangles),
-        Model::Paper(_) => Err(SolveError::InvalidTest("this model is not linked in".into())),
+        Model::Paper(options) => crate::paper::run_test(points, &options, test, control),
     }
 }
 

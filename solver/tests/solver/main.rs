@@ -4,4 +4,5 @@ mod brute_force;
 mod certificates;
 mod limits;
 mod optimum;
+mod paper;
 mod support;

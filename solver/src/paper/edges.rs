@@ -1,0 +1,111 @@
+//! The edges that an integer program speaks about.
+
+use std::ops::RangeInclusive;
+
+use melt_geometry::{Edge, KdTree, PointSet};
+use rustc_hash::FxHashMap;
+
+use super::crossings::CrossingFinder;
+use super::size::{Budget, Size};
+use super::{Formulation, PaperOptions};
+use crate::{Control, SolveError};
+
+/// An edge that a triangulation must avoid to reach the largest index of the test.
+pub(super) struct ShortEdge {
+    pub edge: Edge,
+    pub index: u64,
+    /// Its own column, unless the threshold forbids it.
+    pub column: Option<u32>,
+    /// The columns that cross it. The independent-set formulation does not list them.
+    pub separators: Vec<u32>,
+}
+
+/// The columns of a program, and the short edges that they serve.
+pub(super) struct Edges {
+    pub columns: Vec<Edge>,
+    pub short: Vec<ShortEdge>,
+    /// The longest pair below the threshold, edge or not, and its index.
+    pub longest_forbidden: Option<(Edge, u64)>,
+}
+
+impl Edges {
+    /// Lists the edges, or refuses as soon as those found make too large a model. `None` if time ran out.
+    pub fn list(
+        points: &PointSet,
+        tree: &KdTree,
+        options: &PaperOptions,
+        indices: &RangeInclusive<u64>,
+        budget: Budget,
+        control: &Control,
+    ) -> Result<Option<Edges>, SolveError> {
+        let n = points.len() as u64;
+        let pair_count = n * (n - 1) / 2;
+        let below = (*indices.end() - 1).min(pair_count);
+        budget.admit(Size::of_short_edges(below))?;
+        let pairs = indexed_pairs(points, tree, below as usize);
+        let index_of: FxHashMap<Edge, u64> = pairs.iter().copied().collect();
+        let longest_forbidden = pairs.iter().copied().rfind(|(_, index)| index < indices.start());
+        let short_edges: Vec<Edge> = pairs.iter().map(|pair| pair.0).filter(|&e| tree.is_edge(points, e)).collect();
+
+        let all_edges = options.formulation == Formulation::IndependentSet;
+        let finder = CrossingFinder::new(points, if all_edges { &[] } else { &short_edges }, options.crossings);
+        let mut found: Vec<(Edge, Vec<u32>)> = Vec::new();
+        let (mut separations, mut next_check) = (0, 1024);
+        for (scanned, pair) in (1u64..).zip(scattered_pairs(points)) {
+            if scanned % 1024 == 0 && control.should_stop() {
+                return Ok(None);
+            }
+            let index = index_of.get(&pair);
+            if index.is_some_and(|index| index < indices.start()) {
+                continue;
+            }
+            let mut separated = Vec::new();
+            finder.for_each(pair, 0, |place| separated.push(place));
+            if (all_edges || index.is_some() || !separated.is_empty()) && tree.is_edge(points, pair) {
+                separations += separated.len();
+                found.push((pair, separated));
+            }
+            if found.len() + separations >= next_check || scanned == pair_count {
+                next_check = 2 * (found.len() + separations).max(1);
+                let size =
+                    |scale| Size::estimate(points, options.formulation, &found, short_edges.len(), separations, scale);
+                if budget.admit(size(1.0)).is_err() {
+                    budget.admit(size(pair_count as f64 / scanned as f64))?;
+                }
+            }
+        }
+
+        found.sort_unstable_by_key(|column| column.0);
+        let columns: Vec<Edge> = found.iter().map(|column| column.0).collect();
+        let describe = |&edge: &Edge| ShortEdge {
+            edge,
+            index: index_of[&edge],
+            column: columns.binary_search(&edge).ok().map(|column| column as u32),
+            separators: Vec::new(),
+        };
+        let mut short: Vec<ShortEdge> = short_edges.iter().map(describe).collect();
+        for ((_, separated), column) in found.iter().zip(0..) {
+            separated.iter().for_each(|&place| short[place as usize].separators.push(column));
+        }
+        Ok(Some(Edges { columns, short, longest_forbidden }))
+    }
+}
+
+/// The pairs whose index is at most `count`, by length, each with its index.
+fn indexed_pairs(points: &PointSet, tree: &KdTree, count: usize) -> Vec<(Edge, u64)> {
+    let pairs = if count == 0 { Vec::new() } else { tree.shortest_pairs(points, count) };
+    let mut indexed = Vec::with_capacity(pairs.len());
+    for ties in pairs.chunk_by(|&e, &f| points.compare(e, f).is_eq()) {
+        let index = indexed.len() as u64 + 1;
+        indexed.extend(ties.iter().map(|&pair| (pair, index)));
+    }
+    indexed
+}
+
+/// Every pair once, in an order whose beginning is a fair sample of the whole.
+fn scattered_pairs(points: &PointSet) -> impl Iterator<Item = Edge> {
+    let mut ids = points.ids().to_vec();
+    fastrand::Rng::with_seed(0).shuffle(&mut ids);
+    let n = ids.len();
+    (1..n).flat_map(move |gap| (gap..n).map(move |j| (j - gap, j))).map(move |(i, j)| Edge::new(ids[i], ids[j]))
+}

@@ -1,0 +1,123 @@
+//! The paper's integer programs as LP and MPS files.
+
+use std::io::{self, Write};
+
+use melt_geometry::{KdTree, PointSet};
+
+use super::PaperOptions;
+use super::program::{self, EdgeName, Program, Sense};
+use super::size::Budget;
+use crate::{Control, SolveError};
+
+/// CPLEX reads lines of at most 560 characters.
+const TERMS_PER_LINE: usize = 8;
+
+/// The integer program of one threshold test, to be written out for another optimiser.
+///
+/// The binary variable `x_I_J` chooses the edge between the input rows `I` and `J`. The objective is the integer `b`,
+/// the index that the chosen edges reach.
+pub struct IntegerProgram {
+    program: Program,
+    variables: Vec<String>,
+}
+
+impl IntegerProgram {
+    /// The program that is feasible exactly when the optimal index is at least `threshold`. With a `target` it is
+    /// IP 4.7, whose value is the lesser of the optimal index and the target.
+    pub fn new(
+        points: &PointSet,
+        options: &PaperOptions,
+        threshold: u64,
+        target: Option<u64>,
+    ) -> Result<IntegerProgram, SolveError> {
+        let indices = program::indices(threshold, target)?;
+        let tree = KdTree::new(points);
+        let program = Program::new(points, &tree, options, indices, Budget::for_export(), &Control::default())?
+            .expect("nothing stops the default control");
+        let edges = program.edges.columns.iter().map(|&edge| format!("x_{}", EdgeName(edge)));
+        let variables = edges.chain(["b".to_owned()]).collect();
+        Ok(IntegerProgram { program, variables })
+    }
+
+    /// Writes CPLEX's LP format.
+    pub fn write_lp(&self, mut out: impl Write) -> io::Result<()> {
+        writeln!(out, "\\ {}\nMaximize\n index: b\nSubject To", self.description())?;
+        // Readers refuse a model without rows, so the threshold is a row as well as a bound.
+        writeln!(out, " threshold: b >= {}", self.program.indices.start())?;
+        self.program.try_for_each_row(|row| {
+            write!(out, " {}:", row.name)?;
+            if row.terms.is_empty() {
+                write!(out, " 0 b")?;
+            }
+            for (place, &(variable, coefficient)) in row.terms.iter().enumerate() {
+                let gap = if place > 0 && place % TERMS_PER_LINE == 0 { "\n  " } else { " " };
+                let variable = &self.variables[variable as usize];
+                match coefficient {
+                    1 => write!(out, "{gap}+ {variable}")?,
+                    _ => write!(out, "{gap}+ {coefficient} {variable}")?,
+                }
+            }
+            let sense = match row.sense {
+                Sense::AtMost => "<=",
+                Sense::AtLeast => ">=",
+                Sense::Exactly => "=",
+            };
+            writeln!(out, " {sense} {}", row.limit)
+        })?;
+        let indices = &self.program.indices;
+        writeln!(out, "Bounds\n {} <= b <= {}\nGenerals\n b", indices.start(), indices.end())?;
+        if !self.binaries().is_empty() {
+            writeln!(out, "Binaries")?;
+            self.binaries().chunks(TERMS_PER_LINE).try_for_each(|line| writeln!(out, " {}", line.join(" ")))?;
+        }
+        writeln!(out, "End")?;
+        out.flush()
+    }
+
+    /// Writes free MPS.
+    pub fn write_mps(&self, mut out: impl Write) -> io::Result<()> {
+        writeln!(out, "* {}\nNAME melt\nOBJSENSE\n    MAX\nROWS\n N index", self.description())?;
+        let mut rows = Vec::new();
+        let mut entries = vec![Vec::new(); self.variables.len()];
+        self.program.try_for_each_row(|row| {
+            for &(variable, coefficient) in row.terms {
+                entries[variable as usize].push((rows.len(), coefficient));
+            }
+            rows.push((row.name, row.limit));
+            let sense = match row.sense {
+                Sense::AtMost => 'L',
+                Sense::AtLeast => 'G',
+                Sense::Exactly => 'E',
+            };
+            writeln!(out, " {sense} {}", row.name)
+        })?;
+        writeln!(out, "COLUMNS\n    MARKER 'MARKER' 'INTORG'")?;
+        for (variable, entries) in self.variables.iter().zip(&entries) {
+            // This also declares a variable that is in no row.
+            writeln!(out, "    {variable} index {}", u8::from(variable == "b"))?;
+            for &(row, coefficient) in entries {
+                writeln!(out, "    {variable} {} {coefficient}", rows[row].0)?;
+            }
+        }
+        writeln!(out, "    MARKER 'MARKER' 'INTEND'\nRHS")?;
+        rows.iter().try_for_each(|(name, limit)| writeln!(out, "    RHS {name} {limit}"))?;
+        writeln!(out, "BOUNDS")?;
+        self.binaries().iter().try_for_each(|variable| writeln!(out, " BV BOUND {variable}"))?;
+        let indices = &self.program.indices;
+        writeln!(out, " LO BOUND b {}\n UP BOUND b {}\nENDATA", indices.start(), indices.end())?;
+        out.flush()
+    }
+
+    fn binaries(&self) -> &[String] {
+        &self.variables[..self.program.objective() as usize]
+    }
+
+    fn description(&self) -> String {
+        let Program { formulation, indices, .. } = &self.program;
+        format!(
+            "MaxMin edge length triangulation: {formulation} model, indices {} to {}",
+            indices.start(),
+            indices.end()
+        )
+    }
+}

@@ -1,0 +1,108 @@
+//! How large a model will be, and whether it fits in memory.
+
+use melt_geometry::{Edge, PointSet};
+
+use super::Formulation;
+use crate::SolveError;
+
+/// Pairs of columns tested to estimate how many cross. The estimate is good to a few per cent.
+const SAMPLES: usize = 4096;
+const GIB: f64 = (1u64 << 30) as f64;
+/// Assumed where the system does not say how much memory it has.
+const FALLBACK_MEMORY: f64 = 8.0 * GIB;
+
+/// The estimated dimensions of a model.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Size {
+    columns: f64,
+    rows: f64,
+    nonzeros: f64,
+}
+
+impl Size {
+    /// What the short edges alone take, before any other is known.
+    pub fn of_short_edges(count: u64) -> Size {
+        Size { columns: count as f64, rows: count as f64, nonzeros: count as f64 }
+    }
+
+    /// The size of a model with `scale` times the columns and separations found so far.
+    pub fn estimate(
+        points: &PointSet,
+        formulation: Formulation,
+        found: &[(Edge, Vec<u32>)],
+        short_edges: usize,
+        separations: usize,
+        scale: f64,
+    ) -> Size {
+        let mut random = fastrand::Rng::with_seed(0);
+        let mut draw = || found[random.usize(..found.len())].0;
+        let samples = SAMPLES.min(found.len() * found.len());
+        let crossing = (0..samples).filter(|_| points.crosses(draw(), draw())).count();
+        let columns = found.len() as f64 * scale;
+        let crossings = crossing as f64 / samples.max(1) as f64 * columns * columns / 2.0;
+        let crossing_rows = if formulation == Formulation::Compact { columns } else { crossings };
+        let nonzeros = 2.0 * crossings + columns + separations as f64 * scale;
+        Size { columns, rows: crossing_rows + short_edges as f64, nonzeros }
+    }
+}
+
+/// The memory there is, and what each part of a model takes of it, in bytes.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Budget {
+    memory: f64,
+    per_row_or_column: f64,
+    per_nonzero: f64,
+}
+
+impl Budget {
+    /// The costs are the peak of HiGHS through presolve, measured on these models.
+    pub fn for_solving() -> Budget {
+        Budget { memory: memory(), per_row_or_column: 400.0, per_nonzero: 120.0 }
+    }
+
+    pub fn for_export() -> Budget {
+        Budget { memory: memory(), per_row_or_column: 48.0, per_nonzero: 24.0 }
+    }
+
+    pub fn admit(&self, size: Size) -> Result<(), SolveError> {
+        let needed = (size.rows + size.columns) * self.per_row_or_column + size.nonzeros * self.per_nonzero;
+        if needed <= self.memory {
+            return Ok(());
+        }
+        Err(SolveError::TooLarge(format!(
+            "about {} variables, {} rows and {} non-zeros need {} GiB of memory, and there are {:.1} GiB",
+            rounded(size.columns),
+            rounded(size.rows),
+            rounded(size.nonzeros),
+            rounded(needed / GIB),
+            self.memory / GIB
+        )))
+    }
+}
+
+fn rounded(estimate: f64) -> String {
+    match estimate {
+        ..10.0 => format!("{estimate:.1}"),
+        ..1e6 => format!("{estimate:.0}"),
+        _ => format!("{estimate:.1e}"),
+    }
+}
+
+/// The least of the machine's memory, the limits of this process's control groups, and its own limits.
+fn memory() -> f64 {
+    let number_after = |path: &str, label: &str| -> Option<f64> {
+        let text = std::fs::read_to_string(path).ok()?;
+        text.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next()?.parse().ok()
+    };
+    let groups = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
+    let group = std::path::Path::new(groups.lines().find_map(|line| line.strip_prefix("0::")).unwrap_or("/"));
+    let group_limits =
+        group.ancestors().map(|group| number_after(&format!("/sys/fs/cgroup{}/memory.max", group.display()), ""));
+    let other_limits = [
+        number_after("/sys/fs/cgroup/memory/memory.limit_in_bytes", ""),
+        number_after("/proc/self/limits", "Max address space"),
+        number_after("/proc/self/limits", "Max data size"),
+    ];
+    let machine = number_after("/proc/meminfo", "MemTotal:").map_or(FALLBACK_MEMORY, |kib| kib * 1024.0);
+    group_limits.chain(other_limits).flatten().fold(machine, f64::min)
+}
