@@ -6,7 +6,9 @@ mod cluster;
 mod generate;
 mod input;
 mod limits;
+mod model;
 mod output;
+mod report;
 mod solve;
 mod text;
 mod verify;
@@ -48,6 +50,8 @@ enum Command {
     Verify(verify::Args),
     /// Print a generated point set as "x y" lines
     Generate(generate::Args),
+    /// Write a threshold test as an LP or MPS file, for another optimiser
+    Model(model::Args),
     #[command(flatten)]
     Cluster(cluster::Command),
     /// Print a shell's completion script
@@ -74,6 +78,7 @@ fn main() {
         Command::Bounds(args) => bounds::run(&args, started),
         Command::Verify(args) => verify::run(&args),
         Command::Generate(args) => generate::run(&args),
+        Command::Model(args) => model::run(&args),
         Command::Cluster(command) => cluster::run(command),
         Command::Completions { shell } => print_completions(shell),
     };

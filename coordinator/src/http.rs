@@ -9,10 +9,11 @@ use axum::routing::get;
 
 use crate::auth::{Role, Tokens};
 use crate::service::Shared;
-use crate::store;
+use crate::{dashboard, store};
 
 pub(crate) fn router(shared: Shared, tokens: Tokens) -> Router {
     let guarded = Router::new().route("/metrics", get(metrics)).with_state(shared.clone());
+    let guarded = guarded.merge(dashboard::router(shared.pool.clone()));
     let probes = Router::new().route("/healthz", get(ready)).route("/livez", get(async || "ok\n")).with_state(shared);
     guarded.route_layer(from_fn_with_state(tokens, require_token)).merge(probes)
 }

@@ -5,6 +5,7 @@
 mod auth;
 mod batch;
 mod check;
+mod dashboard;
 mod error;
 mod http;
 mod ledger;
@@ -17,6 +18,7 @@ mod store;
 mod upkeep;
 
 pub use auth::Tokens;
+pub use dashboard::report_row;
 pub use plan::validate;
 pub use postgres::Postgres;
 pub use server::{Config, Coordinator, StartError};

@@ -61,6 +61,7 @@ impl Slot {
         // This path still names the running program after an upgrade has replaced its file.
         let mut command = Command::new("/proc/self/exe");
         command.arg0("melt").arg(CHILD_COMMAND).env("RAYON_NUM_THREADS", "1");
+        command.env("MELT_MODEL_BYTES", self.pool.limit().to_string());
         for secret in ["MELT_TOKEN", "MELT_WORKER_TOKEN", "MELT_DATABASE_URL", "RUST_BACKTRACE"] {
             command.env_remove(secret);
         }

@@ -14,6 +14,10 @@ impl Pool {
         Pool { limit, resident: (0..slots).map(|_| AtomicU64::new(0)).collect() }
     }
 
+    pub(crate) fn limit(&self) -> u64 {
+        self.limit
+    }
+
     /// Notes a child's size. An error if the pool is over its limit and this child is the largest.
     pub(crate) fn update(&self, slot: usize, bytes: u64) -> Result<(), String> {
         self.resident[slot].store(bytes, Ordering::Relaxed);

@@ -91,6 +91,13 @@ enum Command {
         #[arg(long, default_value = "csv")]
         format: export::Format,
     },
+    /// Write a page of plots and tables, with each also as SVG, CSV or LaTeX
+    Report {
+        name: String,
+        /// The folder for index.html and the other files
+        #[arg(long, value_name = "DIR")]
+        out: PathBuf,
+    },
     /// Print an instance's solution as JSON, for `melt verify`
     Solution {
         name: String,
@@ -198,6 +205,10 @@ async fn ask(session: &Session, command: Command, submission: Option<Submission>
             output::print(|out| writeln!(out, "{name}: deleted"))
         }
         Command::Export { name, format } => export::export(&mut client, &name, format).await,
+        Command::Report { name, out } => {
+            let sweep = client.get(v1::SweepName { name: name.clone() }).await.map_err(refused)?;
+            crate::report::write(sweep.get_ref(), export::rows(&mut client, &name).await?, &out).await
+        }
         Command::Solution { name, instance, solver } => {
             export::solution(&mut client, v1::SolutionRequest { name, instance, solver: solver.unwrap_or_default() })
                 .await

@@ -1,6 +1,7 @@
 //! The commands that need no cluster, through the real binary.
 
 mod interruption;
+mod paper;
 mod shared;
 mod solve;
 mod usage;

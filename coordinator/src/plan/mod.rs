@@ -6,7 +6,7 @@ mod solvers;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use melt_geometry::{Generator, MAX_POINTS};
+use melt_geometry::Generator;
 use melt_proto::v1;
 use melt_solver::Strategy;
 
@@ -127,7 +127,7 @@ fn seeds(groups: &[v1::GeneratedInstances]) -> Result<BTreeMap<(String, i32), Ve
             return Err(format!("the {generator} instances have no sizes"));
         }
         for &size in &group.sizes {
-            let size = within("a size", size, 3, MAX_POINTS as u32)?;
+            let size = within("a size", size, *generator.sizes().start() as u32, *generator.sizes().end() as u32)?;
             seeds.entry((generator.to_string(), size)).or_default().push(end - i64::from(count)..end);
         }
     }

@@ -88,8 +88,12 @@ fn rounded(estimate: f64) -> String {
     }
 }
 
-/// The least of the machine's memory, the limits of this process's control groups, and its own limits.
+/// What MELT_MODEL_BYTES says, which is how a worker passes on its limit. Without it, the least of the machine's memory,
+/// the limits of this process's control groups, and its own limits.
 fn memory() -> f64 {
+    if let Some(bytes) = std::env::var("MELT_MODEL_BYTES").ok().and_then(|bytes| bytes.parse::<u64>().ok()) {
+        return bytes as f64;
+    }
     let number_after = |path: &str, label: &str| -> Option<f64> {
         let text = std::fs::read_to_string(path).ok()?;
         text.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next()?.parse().ok()

@@ -1,0 +1,72 @@
+//! `melt model`
+
+use std::path::PathBuf;
+
+use anyhow::Context;
+use melt_solver::{Formulation, IntegerProgram, PaperOptions, SolveError};
+
+use crate::choice::one_of;
+use crate::input::Input;
+use crate::{BadInput, output};
+
+const EXAMPLES: &str = "\
+Examples:
+  melt model rat195.tsp --threshold 16 > rat195.lp
+  melt model rat195.tsp --threshold 8 --target 16 --formulation pairwise --out rat195.mps";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Args {
+    #[command(flatten)]
+    input: Input,
+    /// Forbid the edges with a smaller index. The model is feasible if the optimal index is at least this
+    #[arg(long, value_name = "INDEX")]
+    threshold: u64,
+    /// Maximise the index up to this one (IP 4.7)
+    #[arg(long, value_name = "INDEX")]
+    target: Option<u64>,
+    /// The paper's integer program
+    #[arg(long, value_parser = one_of(&Formulation::ALL), default_value_t)]
+    formulation: Formulation,
+    /// The model's format [default: the extension of --out, or lp]
+    #[arg(long, value_name = "FORMAT", ignore_case = true)]
+    to: Option<Format>,
+    /// Write to this file instead of standard output
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    Lp,
+    Mps,
+}
+
+pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
+    let format = match (args.to, &args.out) {
+        (Some(format), _) => format,
+        (None, None) => Format::Lp,
+        (None, Some(path)) => clap::ValueEnum::from_str(&path.extension().unwrap_or_default().to_string_lossy(), true)
+            .map_err(|_| BadInput(format!("{} ends in neither .lp nor .mps: choose with --to", path.display())))?,
+    };
+    if args
+        .out
+        .as_ref()
+        .and_then(|path| path.canonicalize().ok())
+        .is_some_and(|path| args.input.file.canonicalize().is_ok_and(|input| input == path))
+    {
+        return Err(BadInput("--out would overwrite the point file".into()).into());
+    }
+    let options = PaperOptions { formulation: args.formulation, ..PaperOptions::default() };
+    let program = match IntegerProgram::new(&args.input.read()?, &options, args.threshold, args.target) {
+        Err(SolveError::InvalidTest(cause)) => return Err(BadInput(cause).into()),
+        program => program?,
+    };
+    let write = |out: &mut dyn std::io::Write| match format {
+        Format::Lp => program.write_lp(out),
+        Format::Mps => program.write_mps(out),
+    };
+    let Some(path) = &args.out else { return output::print(write) };
+    let file = std::fs::File::create(path).map_err(|error| crate::input::fault(path, error))?;
+    write(&mut std::io::BufWriter::new(file)).with_context(|| format!("cannot write {}", path.display()))
+}

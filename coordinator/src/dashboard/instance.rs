@@ -1,0 +1,147 @@
+//! One result: its bounds, tests and triangulation.
+
+use axum::extract::{Path, State};
+use axum::http::header::CONTENT_TYPE;
+use axum::response::IntoResponse;
+use maud::{Markup, html};
+use melt_solver::steps::Test;
+
+use super::layout::{Page, cells, duration, index, or_dash, status, table};
+use super::queries::{self, EndedTest, Entry, QueuedTest};
+use super::{Problem, Shared, sweep};
+use crate::store;
+
+/// A larger drawing would stall the browser.
+const MAX_DRAWN_POINTS: i32 = 100_000;
+/// A larger one is left to a click, since the page reloads.
+const MAX_INLINE_POINTS: i32 = 20_000;
+const MAX_TESTS: usize = 500;
+
+pub(super) async fn page(State(dashboard): Shared, Path(id): Path<i64>) -> Result<Page, Problem> {
+    let pool = &dashboard.pool;
+    let entry = queries::entry(pool, id).await?.ok_or(Problem::NotFound)?;
+    let sweep = sweep::find(&dashboard, entry.sweep_id).await?;
+    let ended = queries::ended_tests(pool, &[id], MAX_TESTS).await?;
+    let queued = queries::queued_tests(pool, id).await?;
+
+    let bounds = [
+        ("Lower", &entry.lower),
+        ("Upper", &entry.upper),
+        ("Non-separated", &entry.non_separated),
+        ("Hull", &entry.hull),
+    ];
+    let bounds = bounds.into_iter().filter_map(|(name, stored)| {
+        let bound = stored.as_ref()?;
+        let [a, b] = bound.edge.ends();
+        let squared = html! { span.cause { (bound.squared.to_string()) } };
+        Some(cells![name, index(stored), bound.length(), squared, format!("{a}, {b}")])
+    });
+    let phases = entry.timings.iter().map(|(phase, &seconds)| format!("{phase} {}", duration(seconds)));
+    let drawing = format!("/results/{id}/triangulation.svg");
+    let body = html! {
+        @if let Some(error) = &entry.error { p.warning { (error) } }
+        dl {
+            dt { "Status" } dd { (status(&entry.status)) }
+            dt { "Solver" } dd { (entry.solver) }
+            dt { "Points" } dd { (entry.points) }
+            @if let Some(kind) = &entry.upper_rests_on {
+                dt { "Upper bound rests on" }
+                dd { (kind) @if entry.upper_proved { ", which melt verify can check" } @else { ", without a proof" } }
+            }
+            dt { "Time" } dd { (duration(entry.seconds)) " " span.note { (phases.collect::<Vec<_>>().join(", ")) } }
+            dt { "Peak memory" } dd { (entry.peak_memory >> 20) " MiB" }
+            dt { "Computed by" }
+            dd { "melt " (entry.melt_version) " on " (entry.host) @for engine in &entry.engines { ", " (engine) } }
+        }
+        (table("Bound, #Index, #Length, #Squared length, #Input rows", bounds))
+        h2 { "Tests" }
+        @if ended.is_empty() && queued.is_empty() {
+            p { "None has run." }
+        } @else {
+            @if ended.len() > 1 { figure {
+                (closing_bounds(&entry, ended.iter(), [720, 140]))
+                figcaption { "The gap between the indices of the two bounds after each test, on a logarithmic scale." }
+            } }
+            @if ended.len() == MAX_TESTS { p.note { "These are the last " (MAX_TESTS) " tests." } }
+            (table(
+                "Test, Verdict, #Lower index, #Upper index, #Time, Engine, Worker, #Attempt, Ended (UTC)",
+                ended.iter().map(ended_row).chain(queued.iter().map(queued_row)),
+            ))
+        }
+        @if entry.lower.is_some() {
+            h2 { "Triangulation" }
+            @match entry.points {
+                ..=MAX_INLINE_POINTS => figure { a href=(drawing) { img src=(drawing) alt="The best triangulation"; } },
+                ..=MAX_DRAWN_POINTS => p { a href=(drawing) { "Open the drawing" } ", which is large." },
+                _ => p { "It is too large to draw here. " code { "melt sweep solution" } " fetches it." },
+            }
+        }
+    };
+    Ok(Page::new(&entry.instance, body).within(&sweep).live(entry.status == "open"))
+}
+
+pub(super) async fn drawing(State(dashboard): Shared, Path(id): Path<i64>) -> Result<impl IntoResponse, Problem> {
+    let entry = queries::entry(&dashboard.pool, id).await?;
+    let entry =
+        entry.filter(|entry| entry.lower.is_some() && entry.points <= MAX_DRAWN_POINTS).ok_or(Problem::NotFound)?;
+    let (points, solution, _) = store::solutions::load(&dashboard.pool, id).await?;
+    let draw = move || melt_formats::solution_svg(&points, &solution.triangles, &entry.instance);
+    Ok(([(CONTENT_TYPE, "image/svg+xml")], tokio::task::spawn_blocking(draw).await?))
+}
+
+fn describe(test: &Test) -> String {
+    let target = test.target.map_or(String::new(), |target| format!(" to {target}"));
+    format!("{}, {}{target}", test.model, test.threshold)
+}
+
+fn ended_row(test: &EndedTest) -> Vec<Markup> {
+    cells![
+        describe(&test.test),
+        html! { (status(&test.verdict)) @if let Some(error) = &test.error { div.cause { (error) } } },
+        or_dash(test.lower_index),
+        or_dash(test.upper_index),
+        duration(test.seconds),
+        or_dash(test.engine.as_ref()),
+        test.worker,
+        test.attempt,
+        test.ended,
+    ]
+}
+
+fn queued_row(test: &QueuedTest) -> Vec<Markup> {
+    let state = status(if test.worker.is_some() { "running" } else { "queued" });
+    let (time, worker) = (or_dash(test.seconds.map(duration)), or_dash(test.worker.as_ref()));
+    cells![describe(&test.test), state, "", "", time, test.test.engine.to_string(), worker, "", ""]
+}
+
+/// The band between the indices of the bounds, test by test, in a picture of the given size.
+pub(super) fn closing_bounds<'a>(entry: &Entry, tests: impl Iterator<Item = &'a EndedTest>, size: [u32; 2]) -> Markup {
+    let mut steps: Vec<_> =
+        tests.filter_map(|test| Some([test.lower_index? as u64, test.upper_index? as u64])).collect();
+    if steps.is_empty() {
+        let now = [&entry.lower, &entry.upper].map(|bound| bound.as_ref().and_then(|bound| bound.index));
+        steps.extend(now[0].zip(now[1]).map(<[u64; 2]>::from));
+    }
+    let (Some(&[low, high]), Some(last)) = (steps.first(), steps.last()) else { return html! {} };
+    let [width, height] = size.map(f64::from);
+    let span = (high as f64 / low as f64).ln().max(f64::MIN_POSITIVE);
+    let side = |bound: usize| {
+        let corners =
+            steps.iter().enumerate().flat_map(|(step, bounds)| [(step, bounds[bound]), (step + 1, bounds[bound])]);
+        let corner = |(step, index): (usize, u64)| {
+            let y = height - 1.0 - (height - 2.0) * (index as f64 / low as f64).ln() / span;
+            format!("{:.1},{y:.1}", width * step as f64 / steps.len() as f64)
+        };
+        corners.map(corner).collect::<Vec<_>>()
+    };
+    let (lower, upper) = (side(0), side(1));
+    let band = lower.iter().chain(upper.iter().rev()).cloned().collect::<Vec<_>>();
+    html! {
+        svg width=(width) height=(height) viewBox={ "0 0 " (width) " " (height) } role="img" {
+            title { "From " (low) "–" (high) " to " (last[0]) "–" (last[1]) }
+            polygon points=(band.join(" ")) fill="#d9eaf4" {}
+            polyline points=(upper.join(" ")) fill="none" stroke="#c24400" stroke-width="1.5" {}
+            polyline points=(lower.join(" ")) fill="none" stroke="#00795a" stroke-width="1.5" {}
+        }
+    }
+}
