@@ -1,7 +1,7 @@
 //! Solving a program on HiGHS, through good_lp.
 
 use good_lp::solvers::SolutionStatus;
-use good_lp::solvers::highs::HighsProblem;
+use good_lp::solvers::highs::{HighsPresolveType, HighsProblem};
 use good_lp::{Expression, ProblemVariables, ResolutionError, Solution, SolverModel, Variable, variable};
 use melt_geometry::Edge;
 
@@ -53,6 +53,8 @@ impl<'a> Model<'a> {
     pub fn solve(self, control: &Control) -> Result<Answer, SolveError> {
         // The default gap of 1e-4 would stop short of the optimum once indices pass 10,000.
         let mut problem = self.problem.set_threads(1).set_option("mip_rel_gap", 0.0);
+        // Presolve removes next to nothing from these dense models, and often takes most of the time.
+        problem = problem.set_presolve(HighsPresolveType::Off);
         if let Some(remaining) = control.remaining() {
             problem = problem.set_time_limit(remaining.as_secs_f64());
         }

@@ -55,7 +55,7 @@ pub(super) struct Budget {
 }
 
 impl Budget {
-    /// The costs are the peak of HiGHS through presolve, measured on these models.
+    /// HiGHS took 85 bytes a non-zero at the root of a compact model. Its cuts and branches come on top.
     pub fn for_solving() -> Budget {
         Budget { memory: memory(), per_row_or_column: 400.0, per_nonzero: 120.0 }
     }
