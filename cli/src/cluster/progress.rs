@@ -16,15 +16,15 @@ const POLL: Duration = Duration::from_millis(200);
 const LINE_INTERVAL: Duration = Duration::from_secs(5);
 
 /// Returns when the sweep is finished or cancelled. Sits out the coordinator's outages.
-pub(super) async fn follow(session: &Session, name: &str) -> anyhow::Result<()> {
+pub(super) async fn follow(session: &Session, name: &str) -> anyhow::Result<v1::Sweep> {
     let mut client = session.connection.sweeps();
     let style = ProgressStyle::with_template("{bar:24} {wide_msg}")?;
     let bar = ProgressBar::no_length().with_style(style).with_finish(ProgressFinish::AndClear);
     let (start, mut last_line, mut outage, mut first) = (Instant::now(), Instant::now(), None, None);
-    let mut workers_checked = !session.is_remote();
+    let mut workers_checked = false;
     loop {
         match client.get(v1::SweepName { name: name.into() }).await.map(tonic::Response::into_inner) {
-            Ok(sweep) if matches!(sweep.state.as_str(), "finished" | "cancelled") => return Ok(()),
+            Ok(sweep) if matches!(sweep.state.as_str(), "finished" | "cancelled") => return Ok(sweep),
             Ok(sweep) => {
                 outage = None;
                 let ended = sweep.total - sweep.pending - sweep.open;
@@ -51,7 +51,8 @@ pub(super) async fn follow(session: &Session, name: &str) -> anyhow::Result<()> 
         if !workers_checked && start.elapsed() > LINE_INTERVAL {
             workers_checked = true;
             if client.list_workers(v1::ListRequest {}).await.is_ok_and(|list| list.get_ref().workers.is_empty()) {
-                bar.suspend(|| output::note("no worker is connected; start one with `melt worker`"));
+                let command = if session.is_remote() { "melt worker" } else { "melt sweep run" };
+                bar.suspend(|| output::note(format_args!("no worker is connected; `{command}` starts one")));
             }
         }
         tokio::time::sleep(POLL).await;
@@ -67,7 +68,7 @@ fn line(sweep: &v1::Sweep, ended: u64, ended_since_start: u64, elapsed: Duration
         _ if sweep.pending == 0 => format!("at most {} for each open one", human(sweep.time_limit_seconds)),
         _ => {
             let left = elapsed.as_secs_f64() / ended_since_start as f64 * (sweep.total - ended) as f64;
-            format!("about {} left", human(left.ceil()))
+            format!("about {} left", human(left.ceil()).replace(".0 s", " s"))
         }
     };
     format!("{ended}/{}, {outlook} ({})", sweep.total, summary::counts(sweep))

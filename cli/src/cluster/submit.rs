@@ -2,9 +2,10 @@
 
 use std::collections::HashSet;
 use std::num::NonZeroUsize;
+use std::pin::pin;
 use std::time::Instant;
 
-use anyhow::{bail, ensure};
+use anyhow::{anyhow, ensure};
 use melt_proto::{SweepsClient, v1};
 use tokio_util::sync::CancellationToken;
 
@@ -52,24 +53,27 @@ pub(super) async fn run(
         client.resume(v1::SweepName { name: name.clone() }).await.map_err(refused)?;
         progress::follow(session, name).await
     };
-    let stop_workers = interrupted.child_token();
-    let follow = async {
-        let _stop = stop_workers.drop_guard_ref();
-        let followed = stop_workers.run_until_cancelled(follow).await;
-        followed.unwrap_or_else(|| bail!("interrupted; the same command resumes the sweep"))
-    };
-    let work = async {
+    let stop_workers = CancellationToken::new();
+    let mut work = pin!(async {
         if workers.map_or(session.is_remote(), |workers| workers == 0) {
+            stop_workers.cancelled().await;
             return Ok(());
         }
         let mut config = melt_worker::Config::default();
         config.slots = workers.and_then(|workers| NonZeroUsize::new(workers.into()));
         (config.memory, config.sweep) = (memory, Some(name.clone()));
-        let _stop = stop_workers.drop_guard_ref();
         melt_worker::run(&session.connection, config, stop_workers.clone()).await
+    });
+    let followed = tokio::select! {
+        followed = follow => followed,
+        () = interrupted.cancelled() => Err(anyhow!("interrupted; the same command resumes the sweep")),
+        Err(error) = &mut work => return Err(error.into()),
     };
-    let (followed, worked) = tokio::join!(follow, work);
-    worked?;
+    // After a finished sweep there is nothing to hand back, and only a remote coordinator outlives a farewell.
+    if session.is_remote() || !followed.as_ref().is_ok_and(|sweep| sweep.state == "finished") {
+        stop_workers.cancel();
+        work.await?;
+    }
     followed?;
     conclude(session, name, &format!("wall time {}", human(start.elapsed().as_secs_f64()))).await
 }

@@ -107,3 +107,40 @@ impl Ledger {
 fn rest_of(task: &Task, skipped: i32) -> Task {
     Task { result_id: task.result_id + i64::from(skipped), count: task.count - skipped, failures: 0, ..task.clone() }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::{Series, Status};
+    use super::*;
+
+    #[test]
+    fn an_instance_that_kills_its_hosts_is_singled_out_and_fails_alone() {
+        let series = Series {
+            id: 0,
+            sweep_id: 0,
+            solver: "auto".into(),
+            strategy: Default::default(),
+            points: 10,
+            generator: Some("uniform".into()),
+            first_seed: Some(0),
+            file: None,
+            digest: None,
+            count: 1000,
+        };
+        let mut ledger = Ledger { series: [(0, series)].into(), ..Ledger::default() };
+        ledger.put(Task { id: 1, count: 1000, ..Task::default() });
+        let (killer, mut losses) = (377, 0);
+        let holds_killer =
+            |task: &&mut Task| (task.result_id..task.result_id + i64::from(task.count)).contains(&killer);
+        while let Some(task) = ledger.tasks.values_mut().find(holds_killer) {
+            task.expired = true;
+            let id = task.id;
+            assert!(ledger.expire(id));
+            losses += 1;
+            assert!(losses <= MAX_LOST_LEASES + 1);
+        }
+        let results: Vec<_> = ledger.results.values().map(|entry| (entry.row.id, entry.row.status)).collect();
+        assert_eq!(results, [(killer, Status::Failed)]);
+        assert_eq!(ledger.tasks.values().map(|task| task.count).sum::<i32>(), 999);
+    }
+}

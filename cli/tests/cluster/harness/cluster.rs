@@ -1,0 +1,131 @@
+//! A PostgreSQL server with coordinators and workers, each a process of its own.
+
+use melt_coordinator::Postgres;
+use melt_proto::{Connection, v1};
+use nix::sys::signal::Signal;
+use sqlx::{AssertSqlSafe, Connection as _, PgConnection};
+
+use super::proxy::Backends;
+use super::{Folder, Process, Proxy, Row, block_on, descendants, parse_csv, signal, uniform, wait_for, wait_until};
+
+pub const TOKEN: &str = "the-full-token-of-a-test";
+pub const WORKER_TOKEN: &str = "the-worker-token-of-a-test";
+
+pub struct Cluster {
+    pub coordinators: Vec<Process>,
+    postgres: Option<Postgres>,
+    /// Commands run here reach the coordinators through `front`, with the full token.
+    pub folder: Folder,
+    pub front: Proxy,
+    backends: Backends,
+    lease: &'static str,
+}
+
+impl Cluster {
+    /// With leases that outlast the test.
+    pub fn start() -> Cluster {
+        Cluster::with_lease("1h")
+    }
+
+    pub fn with_lease(lease: &'static str) -> Cluster {
+        let (mut folder, backends) = (Folder::new(), Backends::default());
+        let front = Proxy::new(backends.clone());
+        folder.variables = vec![("MELT_COORDINATOR", front.url.clone()), ("MELT_TOKEN", TOKEN.into())];
+        let mut cluster = Cluster { coordinators: Vec::new(), postgres: None, folder, front, backends, lease };
+        cluster.start_postgres();
+        cluster.add_coordinator();
+        cluster
+    }
+
+    pub fn database_url(&self) -> String {
+        format!("postgres://melt@localhost:5432/postgres?host={}/pg&sslmode=disable", self.folder.path().display())
+    }
+
+    pub fn start_postgres(&mut self) {
+        self.postgres = Some(Postgres::start(&self.folder.path().join("pg")).unwrap());
+    }
+
+    pub fn stop_postgres(&mut self) {
+        self.postgres = None;
+    }
+
+    pub fn crash_postgres(&mut self) {
+        let status = std::fs::read_to_string(self.folder.path().join("pg/data/postmaster.pid")).unwrap();
+        let postmaster = status.lines().next().unwrap().parse().unwrap();
+        signal(postmaster, Signal::SIGSTOP);
+        descendants(postmaster).into_iter().chain([postmaster]).for_each(|pid| signal(pid, Signal::SIGKILL));
+        self.postgres = None;
+    }
+
+    /// A coordinator that is not behind the proxy, and its URL.
+    pub fn coordinator(&self, options: &str) -> (Process, String) {
+        let process = self.folder.spawn(&format!(
+            "MELT_WORKER_TOKEN={WORKER_TOKEN} MELT_DATABASE_URL={} coordinator --listen 127.0.0.1:0 --log-format json \
+             --lease {} {options}",
+            self.database_url(),
+            self.lease
+        ));
+        let entry: serde_json::Value = serde_json::from_str(&process.logs("listening")).unwrap();
+        (process, entry["url"].as_str().unwrap().into())
+    }
+
+    pub fn add_coordinator(&mut self) {
+        let (process, url) = self.coordinator("");
+        self.backends.lock().unwrap().push((process.pid(), url.replace("http://", "")));
+        self.coordinators.push(process);
+    }
+
+    pub fn another_proxy(&self) -> Proxy {
+        Proxy::new(self.backends.clone())
+    }
+
+    pub fn worker(&self, options: &str) -> Process {
+        self.folder.spawn(&format!("MELT_LOG=melt=debug MELT_TOKEN={WORKER_TOKEN} MELT_SLOTS=1 worker {options}"))
+    }
+
+    /// A worker whose solver is stopped, so that it holds its next task for as long as the test likes.
+    pub fn stalled_worker(&self, options: &str) -> (Process, u32) {
+        let worker = self.worker(options);
+        self.submit(&uniform("warm-up", "goal = 'bounds'", &[10], 1, ""));
+        self.finish("warm-up");
+        self.folder.ok("sweep delete warm-up");
+        let solver = worker.solvers()[0];
+        signal(solver, Signal::SIGSTOP);
+        (worker, solver)
+    }
+
+    pub fn connect(&self, token: &str) -> Connection {
+        block_on(async { Connection::new(&self.front.url, Some(token), None).unwrap() })
+    }
+
+    pub fn submit(&self, spec: &str) {
+        self.folder.write("sweep.toml", spec);
+        self.folder.ok("sweep submit sweep.toml");
+    }
+
+    pub fn sweep(&self, name: &str) -> v1::Sweep {
+        let mut client = self.connect(TOKEN).sweeps();
+        wait_for("a coordinator", || block_on(client.get(v1::SweepName { name: name.into() })).ok()).into_inner()
+    }
+
+    /// Waits for the end of a sweep, and exports it.
+    pub fn finish(&self, name: &str) -> Vec<Row> {
+        wait_until("the end of the sweep", || self.sweep(name).state == "finished");
+        parse_csv(&self.folder.ok(&format!("sweep export {name}")))
+    }
+
+    pub fn database(&self) -> PgConnection {
+        wait_for("PostgreSQL", || block_on(PgConnection::connect(&self.database_url())).ok())
+    }
+
+    /// The number of rows of "SELECT FROM `rows`".
+    pub fn count(&self, rows: &str) -> i64 {
+        let query = sqlx::query_scalar(AssertSqlSafe(format!("SELECT count(*) FROM {rows}")));
+        let mut database = self.database();
+        block_on(query.fetch_one(&mut database)).unwrap()
+    }
+
+    pub fn wait_for_rows(&self, rows: &str) {
+        wait_until(rows, || self.count(rows) > 0);
+    }
+}

@@ -1,0 +1,10 @@
+//! The cluster from outside: real processes, gRPC and PostgreSQL, all on loopback.
+
+mod access;
+mod chaos;
+mod embedded;
+mod faults;
+mod harness;
+mod operation;
+mod protocol;
+mod sweeps;

@@ -1,0 +1,110 @@
+//! Sweep files, and what comes out of them.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+
+use crate::harness::{Folder, assert_has, assert_solved, parse_csv, points, uniform};
+
+#[test]
+fn a_sweep_grows_under_its_name_and_a_conflict_is_refused_with_the_difference() {
+    let melt = Folder::new();
+    melt.write("sweep.toml", uniform("s", "", &[10, 20], 4, ""));
+    assert_has(&melt.ok("sweep run sweep.toml"), "8 optimal of 8");
+    let first = parse_csv(&melt.ok("sweep export s"));
+    melt.write("sweep.toml", uniform("s", "", &[10, 20, 30, 20], 6, ""));
+    assert_has(&melt.ends(0, "sweep run sweep.toml"), "extended by 10");
+    let grown = parse_csv(&melt.ok("sweep export s"));
+    assert_solved(&grown, &[10, 20, 30], 6);
+    assert!(first.iter().all(|row| grown.contains(row)));
+
+    let solver = "[[solvers]]\nname = 'auto'\nengine = 'highs'";
+    melt.write("sweep.toml", uniform("s", "time_limit = '5s'\ngoal = 'bounds'", &[10, 20], 6, solver));
+    let refusal = melt.ends(2, "sweep run sweep.toml");
+    for difference in
+        ["was optimum, now bounds", "was 60s, now 5s", "was auto, now auto-highs", "size 30: seeds 1 to 6"]
+    {
+        assert_has(&refusal, difference);
+    }
+    assert_eq!(parse_csv(&melt.ok("sweep export s")), grown);
+}
+
+#[test]
+fn files_are_solved_or_skipped_and_their_solutions_verify() {
+    let melt = Folder::new();
+    melt.write("in[1]/sets/=1+1.xy", format!("{0}{0}", points(60, 1).to_text()));
+    melt.write("in[1]/sets/line.xy", "0 0\n1 1\n2 2\n");
+    melt.write("in[1]/sets/large.xy", points(200, 1).to_text());
+    melt.write("in[1]/sets/twin.xy", points(10, 1).to_text());
+    melt.write("in[1]/sets/twin.txt", points(10, 2).to_text());
+    let spec = "[[instances]]\nfiles = ['sets/*']\nmax_points = 100\n[[solvers]]\n[[solvers]]\nproof = true";
+    melt.write("in[1]/s.toml", format!("\u{feff}{}", spec.replace('\n', "\r\n")));
+    let summary = melt.ok("sweep run in[1]/s.toml");
+    assert_has(&summary, "6 optimal of 6");
+    assert_has(&summary, "skipped sets/line.xy: ");
+    let rows = parse_csv(&melt.ok("sweep export s"));
+    let names: Vec<&str> = rows[..3].iter().map(|row| row["instance"].as_str()).collect();
+    assert_eq!(names, ["'=1+1", "sets/twin.txt", "sets/twin.xy"]);
+    let lines = melt.ok("sweep export s --format jsonl");
+    let first: serde_json::Value = serde_json::from_str(lines.lines().next().unwrap()).unwrap();
+    assert_eq!([&first["instance"], &first["lower_squared"]], ["=1+1", &rows[0]["lower_squared"]]);
+    assert_eq!((first["points"].as_u64(), first["upper_proved"].as_bool()), (Some(60), Some(true)));
+
+    assert_has(&melt.ends(2, "sweep solution s =1+1"), "auto, auto-proof");
+    melt.write("solution.json", melt.ok("sweep solution s =1+1 --solver auto-proof"));
+    assert_has(&melt.ok("verify in[1]/sets/=1+1.xy solution.json"), "optimal");
+
+    melt.write("in[1]/sets/twin.xy", points(10, 3).to_text());
+    assert_has(&melt.ends(2, "sweep submit in[1]/s.toml"), "file \"sets/twin.xy\": other points");
+}
+
+#[test]
+fn mistakes_in_a_sweep_file_are_named() {
+    let melt = Folder::new();
+    let mistakes = [
+        (uniform("s", "time_limt = '1s'", &[10], 1, ""), "line 2"),
+        (uniform("s", "time_limit = 'soon'", &[10], 1, ""), "time_limit: expected a time"),
+        (uniform("s", "time_limit = nan", &[10], 1, ""), "the time limit must be"),
+        (uniform("s", "goal = 'best'", &[10], 1, ""), "unknown goal"),
+        (uniform("", "", &[10], 1, ""), "needs a name"),
+        (uniform("s", "", &[2], 1, ""), "not 2"),
+        (uniform("s", "", &[10], 0, ""), "count must be"),
+        (uniform("s", "", &[10], 2, "seed = 9223372036854775807"), "seeds must stay below"),
+        (uniform("s", "", &[10], 1, "files = ['a']"), "either a generator or files"),
+        (uniform("s", "", &[10], 1, "[[solvers]]\nsearch = 'binary'"), "need method \"paper\""),
+        (uniform("s", "", &[10], 1, "[[solvers]]\nmethod = 'paper'\nsearch = 'fast'"), "unknown search"),
+        (uniform("s", "", &[10], 1, "[[solvers]]\n[[solvers]]"), "two solvers are named"),
+        ("[[instances]]\ngenerator = 'uniform'\nsizes = { from = 3, to = 4000000000 }".into(), "too many sizes"),
+        ("[[instances]]\ngenerator = 'uniform'\nsizes = { from = 3, to = 9, step = 0 }".into(), "a step of 1"),
+        ("[[instances]]\nfiles = ['*.tsp']".into(), "no file matches"),
+    ];
+    for (spec, message) in mistakes {
+        melt.write("sweep.toml", spec);
+        assert_has(&melt.ends(2, "sweep run sweep.toml"), message);
+    }
+    assert!(!melt.path().join(".melt").exists());
+}
+
+#[test]
+#[ignore = "needs MELT_SHARED"]
+fn small_tsplib_sets_give_their_known_optima() {
+    let shared = PathBuf::from(std::env::var("MELT_SHARED").unwrap()).canonicalize().unwrap();
+    let optima = parse_csv(&std::fs::read_to_string(shared.join("optima.csv")).unwrap());
+    let optima: HashMap<_, _> = optima.iter().map(|row| (row["file"].as_str(), row)).collect();
+    let melt = Folder::new();
+    melt.write(
+        "s.toml",
+        format!("[[instances]]\nfiles = ['{}/instances/tsplib/*.tsp']\nmax_points = 400", shared.display()),
+    );
+    assert_has(&melt.ok("sweep run s.toml"), "gr17.tsp: ");
+    let rows = parse_csv(&melt.ok("sweep export s"));
+    let is_small =
+        |file: &str| file.starts_with("instances/tsplib/") && optima[file]["points"].parse::<u32>().unwrap() <= 400;
+    assert_eq!(rows.len(), optima.keys().filter(|file| is_small(file)).count());
+    for row in rows {
+        let known = optima[format!("instances/tsplib/{}.tsp", row["instance"]).as_str()];
+        assert_eq!(
+            [&row["status"], &row["lower_index"], &row["upper_squared"]],
+            ["optimal", &known["index"], &known["squared"]]
+        );
+    }
+}
