@@ -42,7 +42,7 @@ impl Checker {
             }),
         };
         let delivery = Delivery { worker, lease, instance, findings: Vec::new(), next };
-        if answers.len() <= 1 && !answers.iter().any(needs_points) {
+        if !answers.iter().any(needs_points) {
             return Ok(add_findings(delivery, answers, None));
         }
         let core = self.cores.clone().acquire_owned().await;

@@ -189,5 +189,8 @@ fn find_programs(version: Option<&str>) -> io::Result<PathBuf> {
     }
     let found =
         folders.into_iter().find(|folder| ["initdb", "postgres"].iter().all(|name| folder.join(name).is_file()));
-    std::path::absolute(found.ok_or_else(|| Error::other(NOT_INSTALLED))?)
+    // Where only some of the programs are linked into PATH, the others lie beside the real file.
+    let mut folder = found.ok_or_else(|| Error::other(NOT_INSTALLED))?.join("postgres").canonicalize()?;
+    folder.pop();
+    Ok(folder)
 }

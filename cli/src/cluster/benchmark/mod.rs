@@ -34,7 +34,10 @@ pub(super) async fn run(command: Command) -> anyhow::Result<()> {
     let work = async {
         match command {
             Command::Queue { workers, seconds } => queue(workers, seconds).await,
-            Command::Scale { instances } => scale(instances / 10).await.and(scale(instances).await),
+            Command::Scale { instances } => {
+                scale(instances / 10).await?;
+                scale(instances).await
+            }
         }
     };
     super::interruption()?.run_until_cancelled(work).await.unwrap_or_else(|| anyhow::bail!("interrupted"))

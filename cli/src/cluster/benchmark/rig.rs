@@ -118,7 +118,11 @@ async fn simulate_worker(
             client.heartbeat(v1::HeartbeatRequest { worker: worker.clone(), leases, leaving: false }).await?;
         }
         let answers = vec![answer.clone(); count as usize];
-        client.deliver(v1::Report { worker: worker.clone(), lease, instance, answers, next: None }).await?;
+        let report = v1::Report { worker: worker.clone(), lease, instance, answers, next: None };
+        let receipt = client.deliver(report).await?.into_inner();
+        if receipt != v1::Receipt::default() {
+            return Err(tonic::Status::aborted(format!("a report was not taken: {receipt:?}")));
+        }
     }
     Ok(claims)
 }
