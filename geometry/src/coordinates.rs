@@ -78,7 +78,7 @@ impl Coordinates {
     }
 
     /// The vector from one point to another, each part correct to a double's last bit or infinite.
-    #[inline]
+    #[inline(always)]
     pub fn delta(&self, from: PointId, to: PointId) -> [f64; 2] {
         if !self.positions_are_exact() {
             return self.rounded_delta(from, to);
@@ -87,6 +87,7 @@ impl Coordinates {
         [to[0] - from[0], to[1] - from[1]]
     }
 
+    #[cold]
     #[inline(never)]
     fn rounded_delta(&self, from: PointId, to: PointId) -> [f64; 2] {
         match &self.exact {

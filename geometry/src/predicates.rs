@@ -13,7 +13,7 @@ const DEGREE_TWO_ERROR: f64 = 8.0 * f64::EPSILON;
 /// Four such factors and seven roundings, with room to spare.
 const DEGREE_FOUR_ERROR: f64 = 32.0 * f64::EPSILON;
 
-#[inline]
+#[inline(always)]
 fn certain_sign(value: f64, error: f64) -> Option<Ordering> {
     if value > error {
         Some(Greater)
@@ -26,7 +26,7 @@ fn certain_sign(value: f64, error: f64) -> Option<Ordering> {
 
 impl PointSet {
     /// `Greater` if `c` lies left of the line from `a` to `b`, `Less` if right, `Equal` if on it.
-    #[inline]
+    #[inline(always)]
     pub fn orient(&self, a: PointId, b: PointId, c: PointId) -> Ordering {
         let (u, v) = (self.integers.delta(a, b), self.integers.delta(a, c));
         let (left, right) = (u[0] * v[1], u[1] * v[0]);
@@ -34,7 +34,7 @@ impl PointSet {
             .unwrap_or_else(|| self.orient_exactly(a, b, c))
     }
 
-    #[inline(never)]
+    #[cold]
     fn orient_exactly(&self, a: PointId, b: PointId, c: PointId) -> Ordering {
         if a == b || b == c || c == a {
             return Equal;
@@ -46,7 +46,7 @@ impl PointSet {
     }
 
     /// Whether `a`, `b`, `c` make a strict left turn.
-    #[inline]
+    #[inline(always)]
     pub fn turns_left(&self, a: PointId, b: PointId, c: PointId) -> bool {
         self.orient(a, b, c) == Greater
     }
@@ -72,20 +72,20 @@ impl PointSet {
     }
 
     /// Orders edges by length.
-    #[inline]
+    #[inline(always)]
     pub fn compare(&self, e: Edge, f: Edge) -> Ordering {
         let (left, right) = (self.rough_squared(e), self.rough_squared(f));
         certain_sign(left - right, DEGREE_TWO_ERROR * (left + right)).unwrap_or_else(|| self.compare_exactly(e, f))
     }
 
-    #[inline]
+    #[inline(always)]
     fn rough_squared(&self, edge: Edge) -> f64 {
         let [a, b] = edge.ends();
         let [x, y] = self.integers.delta(a, b);
         x * x + y * y
     }
 
-    #[inline(never)]
+    #[cold]
     fn compare_exactly(&self, e: Edge, f: Edge) -> Ordering {
         if !self.integers.positions_are_exact() {
             return self.big_squared(e).cmp(&self.big_squared(f));
@@ -123,7 +123,7 @@ impl PointSet {
             .map_or_else(|| self.in_circle_exactly(a, b, c, d), Ordering::is_gt)
     }
 
-    #[inline(never)]
+    #[cold]
     fn in_circle_exactly(&self, a: PointId, b: PointId, c: PointId, d: PointId) -> bool {
         if self.integers.positions_are_exact() {
             return robust::incircle(self.coord(a), self.coord(b), self.coord(c), self.coord(d)) > 0.0;

@@ -7,22 +7,41 @@ use melt_geometry::{Edge, PointId, PointSet};
 
 use crate::instance::Instance;
 
-/// Most edges have a separator among this many nearest points, which is cheaper to see than their apexes.
-const NEIGHBOURHOOD: usize = 24;
+/// The sizes of the neighbourhoods that are searched before all points are.
+const NEIGHBOURHOODS: [usize; 6] = [12, 40, 150, 600, 2_500, 10_000];
 
 impl Instance<'_> {
     /// Whether any edge crosses `edge`.
     pub fn is_separated(&self, edge: Edge) -> bool {
-        let near = self.tree.nearest(self.points, edge, NEIGHBOURHOOD);
-        let [a, b] = edge.ends();
-        let side = |a, b| near.iter().copied().filter(|&id| self.points.turns_left(a, b, id)).collect();
-        crossing_pairs(self.points, edge, [side(a, b), side(b, a)], 0).is_none()
-            || crossing_pairs(self.points, edge, self.apexes(edge), 0).is_none()
+        let has_pair = |sides| crossing_pairs(self.points, edge, sides, 0).is_none();
+        self.neighbourhoods(edge).any(has_pair) || has_pair(self.apexes(edge))
     }
 
-    /// The separators whose quadrilateral with `edge` is empty, or `None` if there are more than `limit`.
-    pub fn closest_separators(&self, edge: Edge, limit: usize) -> Option<Vec<Edge>> {
-        crossing_pairs(self.points, edge, self.apexes(edge), limit)
+    /// About `count` pairs that cross `edge`, shortest first. A point may block some of them.
+    pub fn some_separators(&self, edge: Edge, count: usize) -> Vec<Edge> {
+        let list = |sides| crossing_pairs(self.points, edge, sides, usize::MAX).unwrap_or_default();
+        let mut pairs = Vec::new();
+        for sides in self.neighbourhoods(edge) {
+            pairs = list(sides);
+            if pairs.len() >= count {
+                break;
+            }
+        }
+        if pairs.len() < count {
+            pairs = self.all_separators(edge, 100 * count).unwrap_or_else(|| list(self.apexes(edge)));
+        }
+        self.points.sort_by_length(&mut pairs);
+        pairs.truncate(4 * count);
+        pairs
+    }
+
+    /// The nearest points on the left and on the right, in growing numbers.
+    fn neighbourhoods(&self, edge: Edge) -> impl Iterator<Item = [Vec<PointId>; 2]> {
+        let [a, b] = edge.ends();
+        NEIGHBOURHOODS.into_iter().take_while(|&size| size < self.points.len()).map(move |size| {
+            let near = self.tree.nearest(self.points, edge, size);
+            [(a, b), (b, a)].map(|(a, b)| near.iter().copied().filter(|&id| self.points.turns_left(a, b, id)).collect())
+        })
     }
 
     /// Every separator of `edge`, shortest first, or `None` if more than `limit` pairs cross it.

@@ -9,11 +9,10 @@ use crate::knob;
 
 /// Up to this many failures, random lines are cheaper than listing separators.
 const FAILURES_BEFORE_LISTING: u32 = 12;
-const FEW_SEPARATORS: usize = 2_000;
 
 pub(super) struct Aim {
     pub random: fastrand::Rng,
-    separators: FxHashMap<Edge, Vec<Edge>>,
+    separators: FxHashMap<Edge, (usize, Vec<Edge>)>,
 }
 
 impl Aim {
@@ -24,8 +23,8 @@ impl Aim {
     /// Fills `cavity` with triangles around `half`: more of them, the more often its edge has resisted.
     pub fn choose(&mut self, instance: &Instance, mesh: &Mesh, half: HalfEdge, failures: u32, cavity: &mut Cavity) {
         let reach = (3 + failures as usize).min(knob!("REACH", 40.0) as usize);
-        let listed = failures >= FAILURES_BEFORE_LISTING && self.random.f64() < knob!("LISTED", 0.3);
-        if !(listed && self.along_separator(instance, mesh, mesh.edge(half), cavity).is_some()) {
+        let listed = failures >= knob!("FBL", 6.0) as u32 && self.random.f64() < knob!("LISTED", 0.3);
+        if !(listed && self.along_separator(instance, mesh, mesh.edge(half), failures, cavity).is_some()) {
             let line = self.random_line(instance, mesh, half);
             cavity.restart(half.slot());
             cavity.follow(instance.points, mesh, half, line, 1 + self.random.usize(..reach));
@@ -63,14 +62,13 @@ impl Aim {
     }
 
     /// The triangles that one separator crosses. Near the hull, few lines through an edge lead to any.
-    fn along_separator(&mut self, instance: &Instance, mesh: &Mesh, edge: Edge, cavity: &mut Cavity) -> Option<()> {
-        let separators = self.separators.entry(edge).or_insert_with(|| {
-            let mut closest = instance.closest_separators(edge, 50 * FEW_SEPARATORS).unwrap_or_default();
-            instance.points.sort_by_length(&mut closest);
-            closest.truncate(FEW_SEPARATORS);
-            let is_rare = closest.len() < FEW_SEPARATORS / 4;
-            is_rare.then(|| instance.all_separators(edge, FEW_SEPARATORS)).flatten().unwrap_or(closest)
-        });
+    fn along_separator(&mut self, instance: &Instance, mesh: &Mesh, edge: Edge, failures: u32, cavity: &mut Cavity) -> Option<()> {
+        let (asked, separators) = self.separators.entry(edge).or_default();
+        let wanted = (failures as usize / knob!("DIV", 4.0) as usize).min(knob!("SEPS", 500.0) as usize);
+        if wanted >= 4 * *asked {
+            *asked = wanted.max(1);
+            *separators = instance.some_separators(edge, *asked);
+        }
         let rank = self.random.f64().powf(knob!("RANK", 2.0)) * separators.len() as f64;
         let [from, to] = separators.get(rank as usize)?.ends();
         let crossed = mesh.crossed(instance.points, from, to)?;
