@@ -20,11 +20,8 @@ pub enum Certificate {
         /// It is as long as the bound.
         edge: Edge,
     },
-    /// Edges that lose all their triangles on one side, one after the other, up to a hull edge.
-    Pruning {
-        /// Each `[a, b]` has no triangle left on its left.
-        pruned: Vec<[PointId; 2]>,
-    },
+    /// Edges that lose all their triangles on one side, one after the other, up to one that is needed.
+    Pruning(Replay),
     /// Facts about edges and triangles, and an LRAT proof that they cannot all hold.
     Conflict(Conflict),
     /// An engine said "infeasible", and no proof of that was kept.
@@ -32,12 +29,32 @@ pub enum Certificate {
         /// The engine on whose word the bound rests.
         engine: Engine,
     },
+    /// Pruning refuted the threshold in exact arithmetic, but its replay was too large to keep unasked.
+    UnprovedPruning,
+}
+
+/// The content of [`Certificate::Pruning`]. It is meant to be serialised.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Replay {
+    pub(crate) pruned: Vec<Step>,
+    /// The point that has no edge left in the end. Without one, the last step removes a hull edge.
+    pub(crate) stranded: Option<PointId>,
+}
+
+/// Rules out one edge.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub(crate) enum Step {
+    /// `[a, b]` has no triangle left on its left.
+    Side([PointId; 2]),
+    /// Without the edges that cross `assume`, pruning strands a point, or removes a hull edge or `assume` itself.
+    Probe { assume: Edge, pruned: Vec<[PointId; 2]>, stranded: Option<PointId> },
 }
 
 /// The content of [`Certificate::Conflict`]. It is meant to be serialised.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Conflict {
-    pub(crate) pruned: Vec<[PointId; 2]>,
+    pub(crate) pruned: Vec<Step>,
     pub(crate) variables: Vec<Meaning>,
     pub(crate) demands: Vec<(Demand, Vec<i32>)>,
     pub(crate) clauses: Vec<Vec<i32>>,
@@ -70,23 +87,30 @@ impl Certificate {
         match self {
             Certificate::HullEdge { .. } => "hull-edge",
             Certificate::NonSeparatedEdge { .. } => "non-separated-edge",
-            Certificate::Pruning { .. } => "pruning",
+            Certificate::Pruning(_) => "pruning",
             Certificate::Conflict(_) => "conflict",
             Certificate::Unproved { engine: Engine::Highs } => "unproved-highs",
             Certificate::Unproved { engine: Engine::Cadical } => "unproved-cadical",
+            Certificate::UnprovedPruning => "unproved-pruning",
         }
     }
 
     /// Whether `melt verify` can check the bound without trusting an engine.
     pub fn is_proof(&self) -> bool {
-        !matches!(self, Certificate::Unproved { .. })
+        !matches!(self, Certificate::Unproved { .. } | Certificate::UnprovedPruning)
     }
-}
 
-impl Conflict {
     /// About the size of its JSON.
     pub(crate) fn rough_bytes(&self) -> usize {
-        let literals: usize = self.demands.iter().map(|(_, any)| any).chain(&self.clauses).map(Vec::len).sum();
-        self.lrat.len() + 7 * literals + 26 * self.variables.len() + 10 * self.pruned.len()
+        let sides = |step: &Step| if let Step::Probe { pruned, .. } = step { 4 + pruned.len() } else { 1 };
+        let replay_bytes = |steps: &[Step]| 10 * steps.iter().map(sides).sum::<usize>();
+        match self {
+            Certificate::Pruning(replay) => replay_bytes(&replay.pruned),
+            Certificate::Conflict(Conflict { pruned, variables, demands, clauses, lrat }) => {
+                let literals: usize = demands.iter().map(|(_, any)| any).chain(clauses).map(Vec::len).sum();
+                lrat.len() + 7 * literals + 26 * variables.len() + replay_bytes(pruned)
+            }
+            _ => 0,
+        }
     }
 }

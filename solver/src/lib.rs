@@ -38,7 +38,7 @@ mod timings;
 mod window;
 
 pub use bounds::bounds;
-pub use certificate::{Certificate, Conflict};
+pub use certificate::{Certificate, Conflict, Replay};
 pub use control::Control;
 pub use engine::engine_version;
 pub use explain::{Explanation, explain};

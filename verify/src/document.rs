@@ -27,14 +27,22 @@ pub(crate) struct Bound {
 pub(crate) enum Certificate {
     HullEdge { edge: Edge },
     NonSeparatedEdge { edge: Edge },
-    Pruning { pruned: Vec<[PointId; 2]> },
+    Pruning { pruned: Vec<Step>, stranded: Option<PointId> },
     Conflict(Conflict),
     Unproved { engine: String },
+    UnprovedPruning,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged)]
+pub(crate) enum Step {
+    Side([PointId; 2]),
+    Probe { assume: Edge, pruned: Vec<[PointId; 2]>, stranded: Option<PointId> },
 }
 
 #[derive(Deserialize)]
 pub(crate) struct Conflict {
-    pub pruned: Vec<[PointId; 2]>,
+    pub pruned: Vec<Step>,
     pub variables: Vec<Meaning>,
     pub demands: Vec<(Demand, Vec<i32>)>,
     pub clauses: Vec<Vec<i32>>,
@@ -76,6 +84,7 @@ impl Certificate {
             Certificate::NonSeparatedEdge { .. } => "non-separated-edge".into(),
             Certificate::Pruning { .. } => "pruning".into(),
             Certificate::Conflict(_) => "conflict".into(),
+            Certificate::UnprovedPruning => "unproved-pruning".into(),
             Certificate::Unproved { engine } => format!("unproved-{}", engine.escape_debug()),
         }
     }

@@ -1,8 +1,12 @@
 //! What holds in a supposed triangulation whose edges are all longer than the upper bound.
 
-use melt_geometry::{Edge, PointId, PointSet};
-use rustc_hash::FxHashSet;
+use std::cell::RefCell;
+use std::rc::Rc;
 
+use melt_geometry::{Edge, PointId, PointSet};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::document::Step;
 use crate::{Check, require};
 
 pub(crate) struct Facts<'a> {
@@ -10,11 +14,15 @@ pub(crate) struct Facts<'a> {
     /// Two points as far apart as the upper bound.
     bound: Edge,
     pruned: FxHashSet<Edge>,
+    /// The edge that the current probe supposes present.
+    assumed: Option<Edge>,
+    /// Probes ask for the same sides again and again.
+    apexes: RefCell<FxHashMap<[PointId; 2], Rc<[PointId]>>>,
 }
 
 impl<'a> Facts<'a> {
     pub fn new(points: &'a PointSet, bound: Edge) -> Facts<'a> {
-        Facts { points, bound, pruned: FxHashSet::default() }
+        Facts { points, bound, pruned: FxHashSet::default(), assumed: None, apexes: RefCell::default() }
     }
 
     pub fn check_pair(&self, edge: Edge) -> Check {
@@ -26,7 +34,9 @@ impl<'a> Facts<'a> {
 
     /// Whether the triangulation is known not to have `edge`.
     fn is_out(&self, edge: Edge) -> bool {
-        self.points.compare(edge, self.bound).is_le() || self.pruned.contains(&edge)
+        self.points.compare(edge, self.bound).is_le()
+            || self.pruned.contains(&edge)
+            || self.assumed.is_some_and(|assumed| self.points.crosses(assumed, edge))
     }
 
     fn is_blocked(&self, edge: Edge) -> bool {
@@ -38,7 +48,11 @@ impl<'a> Facts<'a> {
     }
 
     /// The points left of `a` to `b` whose triangle with them has no other such point in or on it.
-    fn apexes(&self, a: PointId, b: PointId) -> Vec<PointId> {
+    fn apexes(&self, a: PointId, b: PointId) -> Rc<[PointId]> {
+        self.apexes.borrow_mut().entry([a, b]).or_insert_with(|| self.find_apexes(a, b).into()).clone()
+    }
+
+    fn find_apexes(&self, a: PointId, b: PointId) -> Vec<PointId> {
         let points = self.points;
         let mut left: Vec<_> = self.left_of(a, b).collect();
         // By rising angle at a, then at b. A point is an apex if its angle at b is smaller than all before.
@@ -51,16 +65,45 @@ impl<'a> Facts<'a> {
     pub fn side_is_covered(&self, a: PointId, b: PointId, listed: impl Fn(PointId) -> bool) -> bool {
         let apexes = self.apexes(a, b);
         !apexes.is_empty()
-            && apexes.into_iter().all(|c| listed(c) || self.is_out(Edge::new(a, c)) || self.is_out(Edge::new(b, c)))
+            && apexes.iter().all(|&c| listed(c) || self.is_out(Edge::new(a, c)) || self.is_out(Edge::new(b, c)))
     }
 
-    pub fn replay(&mut self, pruned: &[[PointId; 2]]) -> Check {
-        for &[a, b] in pruned {
-            self.check_pair(Edge::new(a, b))?;
-            require(self.side_is_covered(a, b, |_| false), || format!("the side [{a}, {b}] cannot be pruned"))?;
-            self.pruned.insert(Edge::new(a, b));
+    pub fn replay(&mut self, steps: &[Step]) -> Check {
+        for step in steps {
+            match step {
+                Step::Side(side) => _ = self.prune(*side)?,
+                Step::Probe { assume, pruned, stranded } => {
+                    self.check_pair(*assume)?;
+                    self.assumed = Some(*assume);
+                    let newly_out = pruned.iter().map(|&side| self.prune(side)).collect::<Result<Vec<_>, _>>()?;
+                    if !self.is_out(*assume) {
+                        self.check_dead_end(pruned.last(), *stranded)
+                            .map_err(|fault| format!("probing {assume}: {fault}"))?;
+                    }
+                    newly_out.iter().flatten().for_each(|edge| _ = self.pruned.remove(edge));
+                    self.assumed = None;
+                    self.pruned.insert(*assume);
+                }
+            }
         }
         Ok(())
+    }
+
+    /// Rules out the edge of a side without triangles, and returns it if that is news.
+    fn prune(&mut self, [a, b]: [PointId; 2]) -> Result<Option<Edge>, String> {
+        let edge = Edge::new(a, b);
+        self.check_pair(edge)?;
+        require(self.side_is_covered(a, b, |_| false), || format!("the side [{a}, {b}] cannot be pruned"))?;
+        Ok(self.pruned.insert(edge).then_some(edge))
+    }
+
+    /// Pruning has left the `stranded` point without edges, or else its `last` step has removed a hull edge.
+    pub fn check_dead_end(&self, last: Option<&[PointId; 2]>, stranded: Option<PointId>) -> Check {
+        match (stranded, last) {
+            (Some(point), _) => self.check_point_demand(point, &FxHashSet::default()),
+            (None, Some(&side)) => self.check_hull_edge_is_out(side.into()),
+            (None, None) => Err("the pruning ends without a contradiction".into()),
+        }
     }
 
     pub fn check_hull_edge_is_out(&self, edge: Edge) -> Check {

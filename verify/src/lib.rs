@@ -15,7 +15,7 @@ use std::fmt;
 use melt_geometry::{Decimal, Edge, PointSet};
 use serde::Serialize;
 
-use document::{Certificate, Document};
+use document::{Certificate, Document, Step};
 use facts::Facts;
 
 /// What a sound solution proves.
@@ -86,7 +86,7 @@ fn check_claims(points: &PointSet, document: &Document, shortest: &Decimal) -> C
     require(lower.squared <= upper.squared, || "the upper bound is below the lower bound".into())?;
     let expected = if lower.squared == upper.squared { "optimal" } else { "bounded" };
     require(status == expected, || format!("these bounds make the status {expected:?}, not {status:?}"))?;
-    let is_proof = !matches!(document.certificate, Certificate::Unproved { .. });
+    let is_proof = !matches!(document.certificate, Certificate::Unproved { .. } | Certificate::UnprovedPruning);
     require(document.upper_proved != Some(true) || is_proof, || "upper_proved is true without a proof".into())?;
     for (name, bound) in [("lower", lower), ("upper", upper)] {
         let is_pair = bound.edge.ends().iter().all(|&end| points.contains(end));
@@ -111,12 +111,13 @@ fn check_claims(points: &PointSet, document: &Document, shortest: &Decimal) -> C
 fn check_certificate(points: &PointSet, upper: Edge, certificate: Certificate) -> Result<bool, String> {
     let mut facts = Facts::new(points, upper);
     match certificate {
-        Certificate::Unproved { .. } => return Ok(false),
+        Certificate::Unproved { .. } | Certificate::UnprovedPruning => return Ok(false),
         Certificate::HullEdge { edge } => facts.check_hull_edge_is_out(edge)?,
         Certificate::NonSeparatedEdge { edge } => facts.check_edge_demand(edge, &Default::default())?,
-        Certificate::Pruning { pruned } => {
+        Certificate::Pruning { pruned, stranded } => {
             facts.replay(&pruned)?;
-            facts.check_hull_edge_is_out((*pruned.last().ok_or("nothing is pruned")?).into())?;
+            let last = pruned.last().and_then(|step| if let Step::Side(side) = step { Some(side) } else { None });
+            facts.check_dead_end(last, stranded)?;
         }
         Certificate::Conflict(conflict) => conflict::check(&mut facts, conflict)?,
     }
@@ -131,7 +132,7 @@ impl fmt::Display for Verdict {
         writeln!(f, "upper bound    {standing}: squared length {upper_squared} ({upper_rests_on})")?;
         f.write_str(match (self.optimal_proved, lower_squared == upper_squared) {
             (true, _) => "result         proved optimal",
-            (false, true) => "result         optimal only if the engine is right",
+            (false, true) => "result         optimal on the solver's word alone",
             (false, false) => "result         bounded",
         })
     }

@@ -2,12 +2,12 @@
 
 use std::fs::File;
 
-use rustsat::solvers::{ControlSignal, PhaseLit, Solve, SolverResult, Terminate};
+use rustsat::solvers::{ControlSignal, Solve, SolverResult, Terminate};
 use rustsat::types::{Cl, Lit, TernaryVal};
 use rustsat_cadical::{CaDiCaL, ProofFormat};
 
 use super::{Answer, Optimiser, Program, Variable, failure};
-use crate::{Control, SolveError, knob};
+use crate::{Control, SolveError};
 
 /// Rows loaded between two looks at the clock.
 const BATCH: usize = 10_000;
@@ -32,10 +32,6 @@ impl Optimiser for Cadical {
             // Factoring invents variables, which a proof could not explain.
             self.solver.set_option("factor", 0).map_err(failure)?;
             self.solver.set_option("phase", 0).map_err(failure)?;
-            for pair in std::env::var("SAT").unwrap_or_default().split_whitespace() {
-                let (name, value) = pair.split_once('=').unwrap();
-                self.solver.set_option(name, value.parse().unwrap()).unwrap();
-            }
         }
         if program.rows.is_empty() {
             return Ok(Answer::Feasible(Vec::new()));
@@ -55,11 +51,6 @@ impl Optimiser for Cadical {
             self.loaded += rows.len();
             if control.should_stop() {
                 return Ok(Answer::Unknown);
-            }
-        }
-        if knob!("HINT", 0.0) > 0.0 {
-            for &hint in &program.hints {
-                self.solver.phase_lit(literal(hint)).map_err(failure)?;
             }
         }
         let control = control.clone();

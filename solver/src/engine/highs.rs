@@ -35,14 +35,6 @@ impl Optimiser for Highs {
         if let Some(remaining) = control.remaining() {
             model.try_set_option("time_limit", remaining.as_secs_f64()).map_err(failure)?;
         }
-        for pair in std::env::var("HI").unwrap_or_default().split_whitespace() {
-            let (name, value) = pair.split_once('=').unwrap();
-            if value == "T" || value == "F" {
-                model.set_option(name, value == "T")
-            } else {
-                model.set_option(name, value)
-            }
-        }
         // SAFETY: `control` outlives the model, and the callback only reads it.
         unsafe {
             highs_sys::Highs_setCallback(
@@ -87,7 +79,6 @@ fn problem(program: &Program) -> (RowProblem, Vec<Variable>) {
     for row in &program.rows {
         match row {
             Row::Demand(_, any) => problem.add_row(1.., any.iter().map(|&variable| term(variable, 1.0))),
-            Row::Given(variable) => problem.add_row(1..=1, [term(*variable, 1.0)]),
             Row::Exclusion(one, other) => problem.add_row(..=1, [term(*one, 1.0), term(*other, 1.0)]),
             Row::Choice { total, parts, .. } => {
                 problem.add_row(0..=0, parts.iter().map(|&part| term(part, 1.0)).chain([term(*total, -1.0)]));

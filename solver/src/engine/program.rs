@@ -11,8 +11,6 @@ const PAIRWISE_PARTS: usize = 6;
 pub(crate) enum Row {
     /// One of the variables is true, for a geometric reason.
     Demand(Demand, Vec<Variable>),
-    /// The variable is true.
-    Given(Variable),
     /// The two are not both true.
     Exclusion(Variable, Variable),
     /// `total` is the sum of the `parts`. Clauses need helper variables, which start at `helpers`.
@@ -23,8 +21,6 @@ pub(crate) enum Row {
 pub(crate) struct Program {
     pub meanings: Vec<Meaning>,
     pub rows: Vec<Row>,
-    /// Variables to try as true first.
-    pub hints: Vec<Variable>,
 }
 
 impl Program {
@@ -53,7 +49,6 @@ impl Row {
     pub fn clauses(&self, emit: &mut impl FnMut(&[i32])) {
         match self {
             Row::Demand(_, variables) => emit(variables),
-            Row::Given(variable) => emit(&[*variable]),
             Row::Exclusion(one, other) => emit(&[-one, -other]),
             Row::Choice { total, parts, helpers } => {
                 emit(&[&[-total], &parts[..]].concat());

@@ -22,7 +22,7 @@ impl Aim {
 
     /// Fills `cavity` with triangles around `half`: more of them, the more often its edge has resisted.
     pub fn choose(&mut self, instance: &Instance, mesh: &Mesh, half: HalfEdge, failures: u32, cavity: &mut Cavity) {
-        let reach = (3 + failures as usize).min(knob!("REACH", 40.0) as usize);
+        let reach = (3 + failures as usize).min(knob!("REACH", 80.0) as usize);
         let listed = failures >= knob!("FBL", 6.0) as u32 && self.random.f64() < knob!("LISTED", 0.3);
         if !(listed && self.along_separator(instance, mesh, mesh.edge(half), failures, cavity).is_some()) {
             let line = self.random_line(instance, mesh, half);
@@ -62,7 +62,14 @@ impl Aim {
     }
 
     /// The triangles that one separator crosses. Near the hull, few lines through an edge lead to any.
-    fn along_separator(&mut self, instance: &Instance, mesh: &Mesh, edge: Edge, failures: u32, cavity: &mut Cavity) -> Option<()> {
+    fn along_separator(
+        &mut self,
+        instance: &Instance,
+        mesh: &Mesh,
+        edge: Edge,
+        failures: u32,
+        cavity: &mut Cavity,
+    ) -> Option<()> {
         let (asked, separators) = self.separators.entry(edge).or_default();
         let wanted = (failures as usize / knob!("DIV", 4.0) as usize).min(knob!("SEPS", 500.0) as usize);
         if wanted >= 4 * *asked {

@@ -89,7 +89,7 @@ impl<'a> LocalSearch<'a> {
         let (points, edge) = (self.instance.points, self.mesh.edge(half));
         let failures = self.resistance.get(&edge).map_or(0, |resistance| resistance.failures);
         self.aim.choose(self.instance, &self.mesh, half, failures, &mut self.cavity);
-        let later = (LATER_COST as f64 * knob!("LATER", 1.0)) as u64;
+        let later = (LATER_COST as f64 * knob!("LATER", 0.0)) as u64;
         let cost = |edge| match self.record.goal.is_short(points, edge) {
             false => 0,
             true if !self.record.is_blocking(edge) => later,

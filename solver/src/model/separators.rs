@@ -9,6 +9,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::certificate::{Demand, Meaning};
 use crate::engine::{Program, Row, Variable};
 
+/// The most separators in a model, and a bound on its memory; it takes twenty times as many rows.
+pub(crate) const LARGEST: usize = 200_000;
+
 #[derive(Default)]
 pub(crate) struct SeparatorModel {
     pub program: Program,
@@ -20,6 +23,10 @@ pub(crate) struct SeparatorModel {
 }
 
 impl SeparatorModel {
+    pub fn is_too_large(&self) -> bool {
+        self.separators.len() > LARGEST || self.program.rows.len() > 20 * LARGEST
+    }
+
     /// Demands one of `separators`, which must be all the long ones of `short`.
     pub fn demand(&mut self, short: Edge, separators: impl IntoIterator<Item = Edge>) {
         let mut variable = |separator| {

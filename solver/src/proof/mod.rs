@@ -37,12 +37,12 @@ pub(crate) fn prove(
 }
 
 /// The certificate for a demand that nothing is left to meet. It needs no engine.
-pub(crate) fn unmet_demand(program: &Program, window: Option<&Window>) -> Option<Conflict> {
+pub(crate) fn unmet_demand(program: &Program) -> Option<Conflict> {
     let demand = program.rows.iter().find_map(|row| match row {
         Row::Demand(demand, any) if any.is_empty() => Some(*demand),
         _ => None,
     })?;
-    Some(with_pruning(Conflict { demands: vec![(demand, Vec::new())], ..Conflict::default() }, window))
+    Some(Conflict { demands: vec![(demand, Vec::new())], ..Conflict::default() })
 }
 
 /// The used clauses, and the new id of each old one: demands come first.
@@ -104,7 +104,9 @@ fn with_pruning(conflict: Conflict, window: Option<&Window>) -> Conflict {
         _ => None,
     };
     let shortened: FxHashSet<Edge> = conflict.clauses.iter().filter_map(shortened_edge).collect();
-    let demands: FxHashSet<Demand> = conflict.demands.iter().map(|&(demand, _)| demand).collect();
-    let is_cited = |edge: Edge| edge.ends().iter().any(|&end| demands.contains(&Demand::Point(end)));
-    Conflict { pruned: window.replay(is_cited, |edge| shortened.contains(&edge)), ..conflict }
+    let points = conflict
+        .demands
+        .iter()
+        .filter_map(|demand| if let Demand::Point(point) = demand.0 { Some(point) } else { None });
+    Conflict { pruned: window.steps_behind(points, |edge| shortened.contains(&edge)), ..conflict }
 }

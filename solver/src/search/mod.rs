@@ -20,23 +20,35 @@ pub fn next_tests(strategy: &Strategy, state: &SearchState, slots: usize) -> Vec
     }
 }
 
-/// Each model takes turns at the first open threshold. Slots beyond those go to the other engine and to thresholds
-/// further up, whose refutations are easier and tighten the upper bound.
+/// The models take turns at the first open threshold, where the local search has most often left the optimum. Where it
+/// has not, the triangle model bisects. Further slots go to other thresholds and to the other engine.
 fn default_tests(strategy: &Strategy, state: &SearchState, slots: usize) -> Vec<Test> {
     let first = state.lower + 1;
-    let gap = state.upper.map_or(state.lower, |upper| upper - first);
-    let preferred = strategy.engine.unwrap_or(Engine::Cadical);
+    let last = state.upper.unwrap_or(2 * first);
+    let part = |parts: u64| first + (last - first).div_ceil(parts);
+    // A chosen engine decides every test itself.
+    let (exact, engine) =
+        strategy.engine.map_or((Model::Probing, Engine::Cadical), |engine| (Model::Triangles, engine));
+    let history =
+        |model, engine| state.finished.iter().filter(move |(test, _)| (test.model, test.engine) == (model, engine));
     let test = |model, engine, threshold| {
-        let same_kind = |earlier: &&(Test, Verdict)| (earlier.0.model, earlier.0.engine) == (model, engine);
-        let round =
-            state.finished.iter().filter(same_kind).filter(|earlier| earlier.1 == Verdict::Unknown).count() as u32;
+        let round = history(model, engine).filter(|(_, verdict)| *verdict == Verdict::Unknown).count() as u32;
         Test { threshold, target: state.upper, model, engine, round, proof: strategy.proof }
     };
-    let mut tests: Vec<_> =
-        [Model::Separators, Model::Triangles, Model::Repair].map(|model| test(model, preferred, first)).into();
+    let thresholds = match history(exact, engine).next_back() {
+        Some((earlier, Verdict::Feasible)) if earlier.target != state.upper => [last, part(2)],
+        Some((earlier, Verdict::Feasible)) if earlier.threshold == state.lower => [part(2), first],
+        _ => [first, part(2)],
+    };
+    let mut tests = vec![
+        test(Model::Separators, engine, first),
+        test(Model::Repair, engine, first),
+        test(exact, engine, thresholds[0]),
+    ];
     tests.sort_by_key(|test| test.round);
+    tests.push(test(exact, engine, thresholds[1]));
     tests.push(test(Model::Triangles, strategy.engine.unwrap_or(Engine::Highs), first));
-    tests.extend([4, 16, 2].map(|part| test(Model::Triangles, preferred, first + gap / part)));
+    tests.extend([4, 16, 1].map(|parts| test(exact, engine, part(parts))));
 
     let mut chosen: Vec<Test> = Vec::new();
     for test in tests {

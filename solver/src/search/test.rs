@@ -34,6 +34,8 @@ pub enum Model {
     Separators,
     /// Pruning and the triangle model on a window around them.
     Triangles,
+    /// The same with probes and dives, which leave little for the engine.
+    Probing,
     /// One of the paper's integer programs; with a target, IP 4.7.
     Paper(PaperOptions),
 }
@@ -44,6 +46,7 @@ impl std::fmt::Display for Model {
             Model::Repair => f.write_str("repair"),
             Model::Separators => f.write_str("separators"),
             Model::Triangles => f.write_str("triangles"),
+            Model::Probing => f.write_str("probing"),
             Model::Paper(options) => options.formulation.fmt(f),
         }
     }
@@ -52,9 +55,12 @@ impl std::fmt::Display for Model {
 impl Test {
     /// How long a test of the default method works before it gives up.
     pub(crate) fn time_slice(&self, points: usize) -> std::time::Duration {
-        std::time::Duration::from_secs_f64(
-            (crate::knob!("SLICE", 0.25) + 1e-5 * points as f64) * f64::from(1 << self.round.min(20)),
-        )
+        let base = match self.model {
+            Model::Separators => 0.1,
+            Model::Repair => 0.2,
+            _ => 3.0,
+        };
+        std::time::Duration::from_secs_f64((base + 1e-5 * points as f64) * f64::from(1 << self.round.min(20)))
     }
 
     /// Whether bounds with these indices already answer the test.

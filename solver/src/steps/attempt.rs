@@ -8,12 +8,14 @@ use super::{Outcome, Test, lower_bound};
 use crate::engine::{Answer, Optimiser, Program};
 use crate::instance::{Cutoff, Instance};
 use crate::local_search::LocalSearch;
-use crate::window::Window;
+use crate::window::{DeadEnd, Window};
 use crate::{Certificate, Control, Engine, SolveError, Timings, proof};
 
+/// Enough local search to show where the trouble is.
+const SCOUTING_PATIENCE: u64 = 500_000;
 /// Unasked, a refutation is only proved if finding it was this quick, and only kept if it is this small.
 const QUICK_REFUTATION: Duration = Duration::from_secs(2);
-const SMALL_PROOF_BYTES: usize = 2 << 20;
+const SMALL_PROOF_BYTES: usize = 4 << 20;
 
 pub(super) struct Attempt<'a> {
     pub instance: &'a Instance<'a>,
@@ -21,6 +23,9 @@ pub(super) struct Attempt<'a> {
     pub search: LocalSearch<'a>,
     /// The longest pair that the test forbids.
     pub forbidden: Edge,
+    /// The longest pair that is worth avoiding.
+    pub goal: Edge,
+    pub seed: u64,
     /// Ends with the test's time slice.
     pub slice: Control,
     pub timings: Timings,
@@ -55,8 +60,18 @@ pub(super) fn run(
     let search = timings.time("local-search", || LocalSearch::new(&instance, mesh, Cutoff::UpTo(goal), seed));
     let before = search.obstacle();
     let slice = control.within(test.time_slice(points.len()));
-    let mut attempt =
-        Attempt { instance: &instance, test, search, forbidden, slice, timings, control, engine_time: None };
+    let mut attempt = Attempt {
+        instance: &instance,
+        test,
+        search,
+        forbidden,
+        goal,
+        seed,
+        slice,
+        timings,
+        control,
+        engine_time: None,
+    };
     let refutation = work(&mut attempt)?.map(|(edge, certificate)| (instance.bound(edge), certificate));
 
     let (is_news, used_engine) =
@@ -84,6 +99,23 @@ impl Attempt<'_> {
         self.timings.time("local-search", || self.search.run(patience, &self.slice));
     }
 
+    /// Searches just long enough to know the stubborn edges. Returns whether there is still something to decide.
+    pub fn scout(&mut self) -> bool {
+        self.search_on(SCOUTING_PATIENCE.min(5_000 * self.instance.points.len() as u64));
+        !self.is_feasible() && !self.slice.should_stop()
+    }
+
+    /// Puts an engine's triangles in `slots`, if they fit there exactly.
+    pub fn replace(&mut self, slots: &[usize], triangles: &[Triangle]) -> Result<(), SolveError> {
+        let mut whole = self.search.mesh().triangles().to_vec();
+        slots.iter().zip(triangles).for_each(|(&slot, &triangle)| whole[slot] = triangle);
+        if slots.len() != triangles.len() || self.instance.points.check_triangulation(&whole).is_err() {
+            return Err(SolveError::Engine(format!("the solution of {} is not a triangulation", self.test.engine)));
+        }
+        self.search.replace(slots, triangles);
+        Ok(())
+    }
+
     pub fn solve(
         &mut self,
         engine: &mut dyn Optimiser,
@@ -108,10 +140,24 @@ impl Attempt<'_> {
             Engine::Cadical if is_quick => {
                 let control = self.control.within(2 * QUICK_REFUTATION);
                 let conflict = self.timings.time("proof", || proof::prove(program, window, &control));
-                conflict.ok().flatten().filter(|conflict| conflict.rough_bytes() <= SMALL_PROOF_BYTES)
+                conflict.ok().flatten()
             }
             _ => None,
         };
-        Ok((self.forbidden, conflict.map_or(Certificate::Unproved { engine }, Certificate::Conflict)))
+        let certificate = conflict.map(Certificate::Conflict).filter(|certificate| self.keeps(certificate));
+        Ok((self.forbidden, certificate.unwrap_or(Certificate::Unproved { engine })))
+    }
+
+    /// The certificate of a window that pruning has led to a dead end.
+    pub fn replay(&mut self, window: &Window, dead_end: DeadEnd) -> Certificate {
+        let certificate = Certificate::Pruning(self.timings.time("proof", || window.replay(dead_end)));
+        if crate::knob!("V", 0.0) > 0.0 {
+            eprintln!("  replay bytes {}", certificate.rough_bytes());
+        }
+        if self.keeps(&certificate) { certificate } else { Certificate::UnprovedPruning }
+    }
+
+    fn keeps(&self, certificate: &Certificate) -> bool {
+        self.test.proof || certificate.rough_bytes() <= SMALL_PROOF_BYTES
     }
 }

@@ -1,8 +1,9 @@
 //! The steps of a solve, for a driver that spreads them over processes. They are not part of the stable interface.
 
 mod attempt;
-mod refute;
 mod repair;
+mod separators;
+mod triangles;
 
 use melt_geometry::{PointSet, TilingError, Triangle};
 
@@ -29,7 +30,7 @@ pub fn preprocess(points: &PointSet, strategy: &Strategy, control: &Control) -> 
         Method::Paper(_) => mesh.into_triangles(),
         Method::Auto => timings.time("local-search", || {
             let mut search = LocalSearch::new(&instance, mesh, Cutoff::Below(limit), 0);
-            search.run(knob!("PATIENCE", 2e6) as u64 + 100 * points.len() as u64, control);
+            search.run((knob!("PATIENCE", 1000.0) * points.len() as f64).min(knob!("PMAX", 2e7)) as u64, control);
             search.finish()
         }),
     };
@@ -60,8 +61,8 @@ pub fn run_test(
 ) -> Result<Outcome, SolveError> {
     match test.model {
         Model::Repair => attempt::run(points, test, witness, control, repair::run),
-        Model::Separators => attempt::run(points, test, witness, control, refute::by_separators),
-        Model::Triangles => attempt::run(points, test, witness, control, refute::by_triangles),
+        Model::Separators => attempt::run(points, test, witness, control, separators::run),
+        Model::Triangles | Model::Probing => attempt::run(points, test, witness, control, triangles::run),
         Model::Paper(options) => crate::paper::run_test(points, &options, test, control),
     }
 }

@@ -10,45 +10,25 @@ use super::attempt::{Attempt, Refutation};
 use crate::engine::Answer;
 use crate::instance::Cutoff;
 use crate::model::triangles;
-use crate::window::Window;
-use crate::{SolveError, knob};
+use crate::window::{Finding, Window};
+use crate::{Control, SolveError, knob};
 
+/// Local search and repair take turns, with equal time.
 pub(super) fn run(attempt: &mut Attempt) -> Result<Option<Refutation>, SolveError> {
-    let points = attempt.instance.points;
-    let mut size = 40;
+    let mut size = 60;
     loop {
         let start = Instant::now();
-        attempt.search_on(knob!("RP", 2e7) as u64);
-        let Some(obstacle) = attempt.search.obstacle().filter(|_| !attempt.slice.should_stop()) else {
+        attempt.search_on(knob!("RP", 2e6) as u64 * u64::from(1 + attempt.test.round));
+        if attempt.search.obstacle().is_none() || attempt.slice.should_stop() {
             return Ok(None);
-        };
-        let control = attempt.slice.within(start.elapsed());
-        let mesh = attempt.search.mesh();
-        let Some(stuck) = attempt.search.stubborn_edges().into_iter().find(|&edge| mesh.find(edge).is_some()) else {
-            continue;
-        };
-        let slots = region(mesh, stuck, size);
-        let Some(mut window) =
-            attempt.timings.time("pruning", || Window::inside(points, mesh, &slots, Cutoff::UpTo(obstacle), &control))
-        else {
-            continue;
-        };
+        }
+        let turn = attempt.slice.within(start.elapsed());
         let t = Instant::now();
-        let answer = if attempt.timings.time("pruning", || window.prune()).is_some() {
-            Answer::Infeasible
-        } else {
-            let program = attempt.timings.time("model", || triangles::program(points, &window, mesh));
-            let answer = attempt.solve(&mut *attempt.test.engine.start(), &program, &control)?;
-            if let Answer::Feasible(solution) = &answer {
-                attempt.search.replace(&slots, &triangles::chosen(&program, solution));
-            }
-            answer
-        };
+        let answer = repair(attempt, size, &turn)?;
         if knob!("V", 0.0) > 1.0 {
             eprintln!(
-                "  repair at {} size {size} tris {} {:?} {}",
-                attempt.instance.bound(obstacle).index.unwrap(),
-                window.triangles.len(),
+                "  repair at {:?} size {size} {:?} {}",
+                attempt.search.obstacle().map(|e| attempt.instance.bound(e).index),
                 t.elapsed(),
                 match answer {
                     Answer::Feasible(_) => "SAT",
@@ -58,11 +38,41 @@ pub(super) fn run(attempt: &mut Attempt) -> Result<Option<Refutation>, SolveErro
             );
         }
         match answer {
-            Answer::Infeasible => size = (size + size / 2).min(2 * points.len()),
+            Answer::Infeasible => size = (size + size / 2).min(2 * attempt.instance.points.len()),
             Answer::Unknown => size = (size - size / 4).max(20),
             Answer::Feasible(_) => {}
         }
     }
+}
+
+/// Retriangulates about `size` triangles around the most stubborn edge, without any blocking edge.
+fn repair(attempt: &mut Attempt, size: usize, control: &Control) -> Result<Answer, SolveError> {
+    let (points, mesh) = (attempt.instance.points, attempt.search.mesh());
+    let stuck = attempt.search.stubborn_edges().into_iter().find(|&edge| mesh.find(edge).is_some());
+    let (Some(stuck), Some(obstacle)) = (stuck, attempt.search.obstacle()) else { return Ok(Answer::Unknown) };
+    let slots = region(mesh, stuck, size);
+    let window =
+        attempt.timings.time("pruning", || Window::inside(points, mesh, &slots, Cutoff::UpTo(obstacle), control));
+    let Some(mut window) = window else { return Ok(Answer::Unknown) };
+    if attempt.timings.time("pruning", || window.prune()).is_err() {
+        return Ok(Answer::Infeasible);
+    }
+    if knob!("DIVE", 0.0) > 0.0 {
+        match window.probe(points, attempt.seed, control) {
+            Finding::Solved(triangles) => {
+                attempt.search.replace(&slots, &triangles);
+                return Ok(Answer::Feasible(vec![]));
+            }
+            Finding::Refuted(_) => return Ok(Answer::Infeasible),
+            Finding::Open => {}
+        }
+    }
+    let program = attempt.timings.time("model", || triangles::program(&window));
+    let answer = attempt.solve(&mut *attempt.test.engine.start(), &program, control)?;
+    if let Answer::Feasible(solution) = &answer {
+        attempt.replace(&slots, &triangles::chosen(&program, solution))?;
+    }
+    Ok(answer)
 }
 
 /// About `size` triangles, nearest to `edge` by the number of edges on the way.

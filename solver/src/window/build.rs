@@ -40,7 +40,7 @@ impl Window {
             centres.push(centre);
         }
         let boundary: Vec<_> = points.hull_sides().filter(|ends| ends.iter().any(|&end| done[end as usize])).collect();
-        Some(builder.finish(triangles, &boundary, centres))
+        Some(builder.finish(points, triangles, &boundary, centres, points.ids().to_vec()))
     }
 
     /// The triangles without a short edge that lie inside the triangles in `slots`.
@@ -89,7 +89,7 @@ impl Window {
                 }
             });
         }
-        Some(builder.finish(triangles, &boundary, Vec::new()))
+        Some(builder.finish(points, triangles, &boundary, corners.clone(), corners))
     }
 }
 
@@ -111,7 +111,14 @@ impl Builder {
         self.numbers.get(&Edge::new(a, b)).map_or(UNTRACKED, |number| 2 * number + Side::from(a > b))
     }
 
-    fn finish(mut self, candidates: Vec<Triangle>, boundary: &[[PointId; 2]], centres: Vec<PointId>) -> Window {
+    fn finish(
+        mut self,
+        points: &PointSet,
+        candidates: Vec<Triangle>,
+        boundary: &[[PointId; 2]],
+        centres: Vec<PointId>,
+        corners: Vec<PointId>,
+    ) -> Window {
         boundary.iter().for_each(|&ends| self.track(ends.into()));
         let boundary: Vec<_> = boundary.iter().map(|&[a, b]| self.side(a, b)).collect();
         let mut outer = vec![false; 2 * self.edges.len()];
@@ -133,7 +140,30 @@ impl Builder {
             starts[side as usize] -= 1;
             members[starts[side as usize] as usize] = corner / 3u32;
         }
-        let pruning = pruning::State::new(counts, triangles.len());
-        Window { edges: self.edges, boundary, centres, triangles, sides_of, starts, members, outer, pruning }
+
+        let mut places = vec![UNTRACKED; points.rows()];
+        (0..).zip(&centres).for_each(|(at, &centre)| places[centre as usize] = at);
+        let centres_of: Vec<_> = self.edges.iter().map(|edge| edge.ends().map(|end| places[end as usize])).collect();
+        let mut edges_at = vec![Vec::new(); centres.len()];
+        for (end, &at) in (0u32..).zip(centres_of.as_flattened()).filter(|&(_, &at)| at != UNTRACKED) {
+            edges_at[at as usize].push(end / 2);
+        }
+        let degrees = edges_at.iter().map(|edges| edges.len() as u32).collect();
+        Window {
+            state: pruning::State::new(counts, triangles.len(), &boundary, degrees),
+            edges: self.edges,
+            turns: vec![0; points.rows()],
+            failed_probes: Vec::new(),
+            boundary,
+            centres,
+            edges_at,
+            triangles,
+            sides_of,
+            centres_of,
+            corners,
+            starts,
+            members,
+            outer,
+        }
     }
 }

@@ -1,0 +1,114 @@
+//! The test by pruning, probing and the triangle model, on all points or on growing windows around the stubborn edges.
+
+use melt_geometry::{PointId, Triangle};
+use rustc_hash::FxHashSet;
+
+use super::Model;
+use super::attempt::{Attempt, Refutation};
+use crate::engine::Answer;
+use crate::instance::Cutoff;
+use crate::model::triangles;
+use crate::window::{Finding, Window};
+use crate::{Control, SolveError, knob};
+
+/// The most triangles in a window in the first round, and in any. Each takes about 60 bytes.
+const FIRST_BUDGET: usize = 2_000_000;
+const LARGEST_BUDGET: usize = 16_000_000;
+/// The most triangles that go to an engine, which takes about 2 kB for each.
+const ENGINE_BUDGET: usize = 1_000_000;
+
+pub(super) fn run(attempt: &mut Attempt) -> Result<Option<Refutation>, SolveError> {
+    let (points, slice) = (attempt.instance.points, attempt.slice.clone());
+    let budget = (FIRST_BUDGET << attempt.test.round.min(8)).min(LARGEST_BUDGET);
+    // A random set has about 2n² empty triangles, and about 6n at each point.
+    let mut size = if 2 * points.len().pow(2) <= budget && knob!("WHOLE", 1.0) > 0.0 {
+        points.len()
+    } else {
+        knob!("W", 8.0) as usize
+    };
+    while attempt.scout() {
+        let (wanted, cutoff) = (hot_points(attempt, size), attempt.cutoff());
+        let window = attempt.timings.time("pruning", || Window::around(points, &wanted, cutoff, budget, &slice));
+        let Some(mut window) = window else { break };
+        let is_last = window.is_closed() || window.centres.len() < wanted.len();
+        let control =
+            slice.remaining().filter(|_| !is_last).map_or(slice.clone(), |remaining| slice.within(remaining / 4));
+        let t = std::time::Instant::now();
+        let refutation = decide(attempt, &mut window, is_last, &control)?;
+        if knob!("V", 0.0) > 1.0 {
+            eprintln!(
+                "  window {} tris {} live {} {:?} {:?}",
+                window.centres.len(),
+                window.triangles.len(),
+                window.triangles_left().count(),
+                t.elapsed(),
+                refutation.as_ref().map(|r| attempt.instance.bound(r.0).index)
+            );
+        }
+        if is_last || refutation.as_ref().is_some_and(|(edge, _)| cutoff.is_short(points, *edge)) {
+            return Ok(refutation);
+        }
+        size *= 2;
+    }
+    Ok(None)
+}
+
+/// An upper bound from the window: the threshold's refutation, or else what pruning alone gives.
+fn decide(
+    attempt: &mut Attempt,
+    window: &mut Window,
+    is_last: bool,
+    control: &Control,
+) -> Result<Option<Refutation>, SolveError> {
+    let points = attempt.instance.points;
+    if let Err(dead_end) = attempt.timings.time("pruning", || window.prune()) {
+        return Ok(Some((attempt.forbidden, attempt.replay(window, dead_end))));
+    }
+    let pruning_bound = is_last.then(|| pruning_bound(attempt, window)).flatten();
+    if attempt.test.model == Model::Probing {
+        match attempt.timings.time("pruning", || window.probe(points, attempt.seed, control)) {
+            Finding::Refuted(dead_end) => return Ok(Some((attempt.forbidden, attempt.replay(window, dead_end)))),
+            Finding::Solved(triangles) => return adopt(attempt, &triangles).map(|()| pruning_bound),
+            // The engine is slow to satisfy a window that is too small, so it only gets the last one.
+            Finding::Open if !is_last => return Ok(None),
+            Finding::Open => {}
+        }
+    }
+    if control.should_stop() || window.triangles_left().count() > ENGINE_BUDGET {
+        return Ok(pruning_bound);
+    }
+    let program = attempt.timings.time("model", || triangles::program(window));
+    match attempt.solve(&mut *attempt.test.engine.start(), &program, control)? {
+        Answer::Infeasible => return attempt.refuted(&program, Some(window)).map(Some),
+        Answer::Feasible(solution) if window.is_closed() => adopt(attempt, &triangles::chosen(&program, &solution))?,
+        _ => {}
+    }
+    Ok(pruning_bound)
+}
+
+fn pruning_bound(attempt: &mut Attempt, window: &mut Window) -> Option<Refutation> {
+    let (mark, limit) = (window.mark(), Cutoff::UpTo(attempt.goal));
+    let found = attempt.timings.time("pruning", || window.prune_by_length(attempt.instance.points, limit));
+    let refutation = found.map(|(edge, dead_end)| (edge, attempt.replay(window, dead_end)));
+    window.undo(mark);
+    refutation
+}
+
+/// Carries on the local search from a whole new triangulation.
+fn adopt(attempt: &mut Attempt, triangles: &[Triangle]) -> Result<(), SolveError> {
+    attempt.replace(&Vec::from_iter(0..attempt.search.mesh().triangles().len()), triangles)?;
+    attempt.scout();
+    Ok(())
+}
+
+/// About `count` points at and around the stubborn edges, the most involved first.
+fn hot_points(attempt: &Attempt, count: usize) -> Vec<PointId> {
+    let (instance, stubborn) = (attempt.instance, attempt.search.stubborn_edges());
+    let hottest = stubborn.first().copied().or(attempt.search.obstacle()).unwrap_or(attempt.forbidden);
+    let mut seen = FxHashSet::default();
+    let mut hot: Vec<_> =
+        stubborn.iter().flat_map(|edge| edge.ends()).filter(|&id| seen.insert(id)).take(count / 2).collect();
+    hot.extend(instance.tree.nearest(instance.points, hottest, count).into_iter().filter(|&id| seen.insert(id)));
+    hot.truncate(count);
+    hot
+}
