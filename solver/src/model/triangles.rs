@@ -4,20 +4,17 @@ use melt_geometry::Triangle;
 
 use crate::certificate::{Demand, Meaning};
 use crate::engine::{Program, Row, Variable};
-use crate::window::{EdgeNumber, Window};
+use crate::window::Window;
 
 /// The model of a pruned window.
 pub(crate) fn program(window: &Window) -> Program {
     let mut program = Program::default();
-    let mut number = |meaning, exists: bool| if exists { program.variable(meaning) } else { 0 };
-    let triangles: Vec<Variable> = (0..)
-        .zip(&window.triangles)
-        .map(|(at, &triangle)| number(Meaning::Triangle(triangle), window.has_triangle(at)))
-        .collect();
-    let edges: Vec<Variable> =
-        (0..).zip(&window.edges).map(|(at, &edge)| number(Meaning::Edge(edge), window.has_edge(at))).collect();
-
-    for edge in (0..window.edges.len() as EdgeNumber).filter(|&edge| window.has_edge(edge)) {
+    let (mut triangles, mut edges) = (vec![0; window.triangles.len()], vec![0; window.edges.len()]);
+    for at in window.triangles_left() {
+        triangles[at as usize] = program.variable(Meaning::Triangle(window.triangles[at as usize]));
+    }
+    for edge in window.edges_left() {
+        edges[edge as usize] = program.variable(Meaning::Edge(window.edges[edge as usize]));
         for side in window.inner_sides(edge) {
             program.choice(
                 edges[edge as usize],

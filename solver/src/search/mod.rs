@@ -37,7 +37,7 @@ fn default_tests(strategy: &Strategy, state: &SearchState, slots: usize) -> Vec<
     };
     let thresholds = match history(exact, engine).next_back() {
         Some((earlier, Verdict::Feasible)) if earlier.target != state.upper => [last, part(2)],
-        Some((earlier, Verdict::Feasible)) if earlier.threshold == state.lower => [part(2), first],
+        Some((_, Verdict::Feasible)) if crate::knob!("BISECT", 0.0) > 0.0 => [part(2), first],
         _ => [first, part(2)],
     };
     let mut tests = vec![

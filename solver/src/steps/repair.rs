@@ -58,7 +58,7 @@ fn repair(attempt: &mut Attempt, size: usize, control: &Control) -> Result<Answe
         return Ok(Answer::Infeasible);
     }
     if knob!("DIVE", 0.0) > 0.0 {
-        match window.probe(points, attempt.seed, control) {
+        match window.probe(points, mesh, &[], attempt.seed, control) {
             Finding::Solved(triangles) => {
                 attempt.search.replace(&slots, &triangles);
                 return Ok(Answer::Feasible(vec![]));

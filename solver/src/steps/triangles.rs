@@ -40,7 +40,7 @@ pub(super) fn run(attempt: &mut Attempt) -> Result<Option<Refutation>, SolveErro
                 "  window {} tris {} live {} {:?} {:?}",
                 window.centres.len(),
                 window.triangles.len(),
-                window.triangles_left().count(),
+                window.triangles_left().len(),
                 t.elapsed(),
                 refutation.as_ref().map(|r| attempt.instance.bound(r.0).index)
             );
@@ -66,7 +66,17 @@ fn decide(
     }
     let pruning_bound = is_last.then(|| pruning_bound(attempt, window)).flatten();
     if attempt.test.model == Model::Probing {
-        match attempt.timings.time("pruning", || window.probe(points, attempt.seed, control)) {
+        let suspects: Vec<_> = attempt
+            .search
+            .stubborn_edges()
+            .into_iter()
+            .take(knob!("NSUS", 8.0) as usize)
+            .flat_map(|edge| edge.ends())
+            .collect();
+        match attempt
+            .timings
+            .time("pruning", || window.probe(points, attempt.search.mesh(), &suspects, attempt.seed, control))
+        {
             Finding::Refuted(dead_end) => return Ok(Some((attempt.forbidden, attempt.replay(window, dead_end)))),
             Finding::Solved(triangles) => return adopt(attempt, &triangles).map(|()| pruning_bound),
             // The engine is slow to satisfy a window that is too small, so it only gets the last one.
@@ -74,7 +84,7 @@ fn decide(
             Finding::Open => {}
         }
     }
-    if control.should_stop() || window.triangles_left().count() > ENGINE_BUDGET {
+    if control.should_stop() || window.triangles_left().len() > ENGINE_BUDGET {
         return Ok(pruning_bound);
     }
     let program = attempt.timings.time("model", || triangles::program(window));
@@ -87,10 +97,10 @@ fn decide(
 }
 
 fn pruning_bound(attempt: &mut Attempt, window: &mut Window) -> Option<Refutation> {
-    let (mark, limit) = (window.mark(), Cutoff::UpTo(attempt.goal));
+    let (before, limit) = (window.snapshot(), Cutoff::UpTo(attempt.goal));
     let found = attempt.timings.time("pruning", || window.prune_by_length(attempt.instance.points, limit));
     let refutation = found.map(|(edge, dead_end)| (edge, attempt.replay(window, dead_end)));
-    window.undo(mark);
+    window.restore(&before);
     refutation
 }
 

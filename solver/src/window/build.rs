@@ -1,9 +1,10 @@
 //! Lists a window's triangles.
 
 use melt_geometry::{Edge, HalfEdge, Mesh, PointId, PointSet, Triangle, triangles_around};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::{EdgeNumber, Side, UNTRACKED, Window, pruning};
+use super::pruning::{PLENTY, State};
+use super::{EdgeNumber, Side, Window};
 use crate::Control;
 use crate::instance::Cutoff;
 
@@ -16,8 +17,7 @@ impl Window {
         budget: usize,
         control: &Control,
     ) -> Option<Window> {
-        let (mut centres, mut done) = (Vec::new(), vec![false; points.rows()]);
-        let (mut builder, mut triangles) = (Builder::default(), Vec::new());
+        let (mut builder, mut triangles) = (Builder::new(points, points.ids()), Vec::new());
         let is_long = |a, b| !cutoff.is_short(points, Edge::new(a, b));
         for &centre in wanted {
             if control.should_stop() {
@@ -26,21 +26,26 @@ impl Window {
             if triangles.len() > budget {
                 break;
             }
+            builder.add_centre(centre);
             let mut previous = centre;
             triangles_around(points, centre, points.ids(), |b, c| {
                 // Edges without any triangle are tracked too, so that a certificate can say why they are gone.
                 if std::mem::replace(&mut previous, b) != b && is_long(centre, b) {
                     builder.track(Edge::new(centre, b));
                 }
-                if !done[b as usize] && !done[c as usize] && is_long(centre, b) && is_long(b, c) && is_long(c, centre) {
+                if !builder.is_centre(b)
+                    && !builder.is_centre(c)
+                    && is_long(centre, b)
+                    && is_long(b, c)
+                    && is_long(c, centre)
+                {
                     triangles.push([centre, b, c]);
                 }
             });
-            done[centre as usize] = true;
-            centres.push(centre);
         }
-        let boundary: Vec<_> = points.hull_sides().filter(|ends| ends.iter().any(|&end| done[end as usize])).collect();
-        Some(builder.finish(points, triangles, &boundary, centres, points.ids().to_vec()))
+        let boundary: Vec<_> =
+            points.hull_sides().filter(|ends| ends.iter().any(|&end| builder.is_centre(end))).collect();
+        Some(builder.finish(triangles, &boundary))
     }
 
     /// The triangles without a short edge that lie inside the triangles in `slots`.
@@ -60,7 +65,8 @@ impl Window {
         corners.sort_unstable();
         corners.dedup();
 
-        let mut builder = Builder::default();
+        let mut builder = Builder::new(points, &corners);
+        corners.iter().for_each(|&corner| builder.add_centre(corner));
         boundary.iter().for_each(|&ends| builder.track(ends.into()));
         sides
             .map(|half| mesh.edge(half))
@@ -84,86 +90,120 @@ impl Window {
         let mut triangles = Vec::new();
         for &a in &corners {
             triangles_around(points, a, &corners, |b, c| {
-                if a < b && a < c && Edge::sides_of([a, b, c]).iter().all(|edge| builder.numbers.contains_key(edge)) {
+                if a < b && a < c && [(a, b), (b, c), (c, a)].iter().all(|&(p, q)| builder.number(p, q).is_some()) {
                     triangles.push([a, b, c]);
                 }
             });
         }
-        Some(builder.finish(points, triangles, &boundary, corners.clone(), corners))
+        Some(builder.finish(triangles, &boundary))
     }
 }
 
-#[derive(Default)]
+/// Numbers the edges that have a centre for an end.
 struct Builder {
     edges: Vec<Edge>,
-    numbers: FxHashMap<Edge, EdgeNumber>,
+    centres: Vec<PointId>,
+    corners: Vec<PointId>,
+    /// For each point, its place in `centres` and in `corners`.
+    places: Vec<[u32; 2]>,
+    /// One row for each centre and one column for each corner. An edge is in the row of its earlier centre.
+    numbers: Vec<EdgeNumber>,
 }
 
+const NONE: u32 = u32::MAX;
+
 impl Builder {
+    fn new(points: &PointSet, corners: &[PointId]) -> Builder {
+        let mut places = vec![[NONE; 2]; points.rows()];
+        (0..).zip(corners).for_each(|(at, &corner)| places[corner as usize][1] = at);
+        Builder { edges: Vec::new(), centres: Vec::new(), corners: corners.to_vec(), places, numbers: Vec::new() }
+    }
+
+    fn add_centre(&mut self, centre: PointId) {
+        self.places[centre as usize][0] = self.centres.len() as u32;
+        self.centres.push(centre);
+        self.numbers.resize(self.centres.len() * self.corners.len(), NONE);
+    }
+
+    fn is_centre(&self, point: PointId) -> bool {
+        self.places[point as usize][0] != NONE
+    }
+
+    fn cell(&self, a: PointId, b: PointId) -> Option<usize> {
+        let [a, b] = [a, b].map(|end| self.places[end as usize]);
+        let (row, column) = if a[0] < b[0] { (a[0], b[1]) } else { (b[0], a[1]) };
+        (row != NONE).then(|| row as usize * self.corners.len() + column as usize)
+    }
+
     fn track(&mut self, edge: Edge) {
-        self.numbers.entry(edge).or_insert_with(|| {
+        let [a, b] = edge.ends();
+        if let Some(cell) = self.cell(a, b).filter(|&cell| self.numbers[cell] == NONE) {
+            self.numbers[cell] = self.edges.len() as EdgeNumber;
             self.edges.push(edge);
-            self.edges.len() as EdgeNumber - 1
-        });
+        }
     }
 
-    fn side(&self, a: PointId, b: PointId) -> Side {
-        self.numbers.get(&Edge::new(a, b)).map_or(UNTRACKED, |number| 2 * number + Side::from(a > b))
+    fn number(&self, a: PointId, b: PointId) -> Option<EdgeNumber> {
+        self.cell(a, b).map(|cell| self.numbers[cell]).filter(|&number| number != NONE)
     }
 
-    fn finish(
-        mut self,
-        points: &PointSet,
-        candidates: Vec<Triangle>,
-        boundary: &[[PointId; 2]],
-        centres: Vec<PointId>,
-        corners: Vec<PointId>,
-    ) -> Window {
+    fn finish(mut self, mut triangles: Vec<Triangle>, boundary: &[[PointId; 2]]) -> Window {
         boundary.iter().for_each(|&ends| self.track(ends.into()));
-        let boundary: Vec<_> = boundary.iter().map(|&[a, b]| self.side(a, b)).collect();
-        let mut outer = vec![false; 2 * self.edges.len()];
+        let open = 2 * self.edges.len();
+        let side = |a, b| self.number(a, b).map_or(open as Side, |number| 2 * number + Side::from(a > b));
+        let boundary: Vec<_> = boundary.iter().map(|&[a, b]| side(a, b)).collect();
+        let mut outer = vec![false; open + 2];
         boundary.iter().for_each(|&side| outer[side as usize ^ 1] = true);
 
-        let with_sides =
-            candidates.into_iter().map(|[a, b, c]| ([a, b, c], [self.side(a, b), self.side(b, c), self.side(c, a)]));
-        let is_inner = |&side: &Side| side == UNTRACKED || !outer[side as usize];
-        let (triangles, sides_of): (Vec<_>, Vec<_>) =
-            with_sides.filter(|(_, sides)| sides.iter().all(is_inner)).unzip();
-
-        let memberships = || (0..).zip(sides_of.as_flattened()).filter(|&(_, &side)| side != UNTRACKED);
-        let mut starts = vec![0u32; outer.len() + 1];
-        memberships().for_each(|(_, &side)| starts[side as usize] += 1);
-        let counts = starts[..outer.len()].to_vec();
-        (1..starts.len()).for_each(|side| starts[side] += starts[side - 1]);
-        let mut members = vec![0; starts[outer.len()] as usize];
-        for (corner, &side) in memberships() {
-            starts[side as usize] -= 1;
-            members[starts[side as usize] as usize] = corner / 3u32;
+        let (mut counts, mut sides_of) = (vec![0; open + 2], Vec::with_capacity(triangles.len()));
+        triangles.retain(|&[a, b, c]| {
+            let sides = [side(a, b), side(b, c), side(c, a)];
+            let is_inner = sides.iter().all(|&side| !outer[side as usize]);
+            sides_of.extend(is_inner.then_some(sides));
+            is_inner
+        });
+        sides_of.as_flattened().iter().for_each(|&side| counts[side as usize] += 1);
+        let mut starts = counts[..=open].to_vec();
+        (starts[open], counts[open]) = (0, PLENTY);
+        (1..=open).for_each(|side| starts[side] += starts[side - 1]);
+        let (mut members, mut other_sides) = (vec![0; starts[open] as usize], vec![[0; 2]; starts[open] as usize]);
+        for (triangle, [a, b, c]) in (0..).zip(sides_of) {
+            for (side, others) in
+                [(a, [b, c]), (b, [c, a]), (c, [a, b])].into_iter().filter(|&(side, _)| side != open as Side)
+            {
+                starts[side as usize] -= 1;
+                (members[starts[side as usize] as usize], other_sides[starts[side as usize] as usize]) =
+                    (triangle, others);
+            }
         }
 
-        let mut places = vec![UNTRACKED; points.rows()];
-        (0..).zip(&centres).for_each(|(at, &centre)| places[centre as usize] = at);
-        let centres_of: Vec<_> = self.edges.iter().map(|edge| edge.ends().map(|end| places[end as usize])).collect();
-        let mut edges_at = vec![Vec::new(); centres.len()];
-        for (end, &at) in (0u32..).zip(centres_of.as_flattened()).filter(|&(_, &at)| at != UNTRACKED) {
-            edges_at[at as usize].push(end / 2);
-        }
-        let degrees = edges_at.iter().map(|edges| edges.len() as u32).collect();
+        let (edges_at, degrees) = self.incidences();
+        let (state, turns) = (State::new(counts, &boundary, degrees), vec![0; self.places.len()]);
+        let Builder { edges, centres, corners, .. } = self;
         Window {
-            state: pruning::State::new(counts, triangles.len(), &boundary, degrees),
-            edges: self.edges,
-            turns: vec![0; points.rows()],
-            failed_probes: Vec::new(),
+            edges,
             boundary,
             centres,
             edges_at,
             triangles,
-            sides_of,
-            centres_of,
             corners,
+            turns,
             starts,
             members,
+            other_sides,
             outer,
+            state,
+            failed_probes: Vec::new(),
         }
+    }
+
+    /// The edges at each centre, and their number for each point.
+    fn incidences(&self) -> (Vec<Vec<EdgeNumber>>, Vec<u32>) {
+        let edges_at =
+            |&centre: &PointId| self.corners.iter().filter_map(|&other| self.number(centre, other)).collect();
+        let edges_at: Vec<Vec<_>> = self.centres.iter().map(edges_at).collect();
+        let mut degrees = vec![PLENTY; self.places.len()];
+        self.centres.iter().zip(&edges_at).for_each(|(&centre, edges)| degrees[centre as usize] = edges.len() as u32);
+        (edges_at, degrees)
     }
 }

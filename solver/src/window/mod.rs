@@ -9,19 +9,18 @@ mod probing;
 mod pruning;
 mod replay;
 
+use std::ops::Range;
+
 use melt_geometry::{Edge, PointId, Triangle};
 
 pub(crate) use probing::Finding;
 pub(crate) use pruning::DeadEnd;
 
-/// An edge's place in [`Window::edges`].
+/// An edge's place in [`Window::edges`]. The number past the last stands for all edges that the window leaves open.
 pub(crate) type EdgeNumber = u32;
 
 /// One side of an edge: twice its number, plus one for the side left of its way from the larger end to the smaller.
 pub(crate) type Side = u32;
-
-/// In place of a side whose edge the window does not keep track of, or of a point that is not a centre.
-const UNTRACKED: u32 = u32::MAX;
 
 pub(crate) struct Window {
     pub edges: Vec<Edge>,
@@ -31,15 +30,13 @@ pub(crate) struct Window {
     pub centres: Vec<PointId>,
     pub edges_at: Vec<Vec<EdgeNumber>>,
     pub triangles: Vec<Triangle>,
-    sides_of: Vec<[Side; 3]>,
-    /// For each edge, the places of its ends in `centres`.
-    centres_of: Vec<[u32; 2]>,
     /// All ends of edges, and room to note on which side of a line each lies.
     corners: Vec<PointId>,
     turns: Vec<i8>,
-    /// The triangles of each side are a range of `members`.
+    /// The triangles of each side are a range of the next two lists: their numbers, and their other two sides.
     starts: Vec<u32>,
     members: Vec<u32>,
+    other_sides: Vec<[Side; 2]>,
     /// The sides beyond the boundary.
     outer: Vec<bool>,
     state: pruning::State,
@@ -52,9 +49,10 @@ impl Window {
         self.centres.len() == self.corners.len()
     }
 
-    /// The numbers of the triangles on one side of an edge, pruned ones included.
-    fn members(&self, side: Side) -> &[u32] {
-        &self.members[self.starts[side as usize] as usize..self.starts[side as usize + 1] as usize]
+    /// Where the triangles on some consecutive sides are listed, pruned ones included.
+    #[inline]
+    fn range(&self, sides: Range<Side>) -> Range<usize> {
+        self.starts[sides.start as usize] as usize..self.starts[sides.end as usize] as usize
     }
 
     /// The ends of a side, so that it lies to their left.
@@ -63,8 +61,26 @@ impl Window {
         if side.is_multiple_of(2) { [a, b] } else { [b, a] }
     }
 
+    pub fn edges_left(&self) -> impl Iterator<Item = EdgeNumber> {
+        (0..self.edges.len() as EdgeNumber).filter(|&edge| self.has_edge(edge))
+    }
+
     /// The sides of an edge that need a triangle if the edge is present.
     pub fn inner_sides(&self, edge: EdgeNumber) -> impl Iterator<Item = Side> {
         [2 * edge, 2 * edge + 1].into_iter().filter(|&side| !self.outer[side as usize])
+    }
+
+    /// The numbers of the triangles that are left on one side of an edge that is left.
+    pub fn triangles_on(&self, side: Side) -> impl Iterator<Item = u32> {
+        let is_left = |&at: &usize| self.other_sides[at].iter().all(|&other| self.has_edge(other / 2));
+        self.range(side..side + 1).filter(is_left).map(|at| self.members[at])
+    }
+
+    /// The numbers of all triangles that are left, ascending.
+    pub fn triangles_left(&self) -> Vec<u32> {
+        let mut is_left = vec![false; self.triangles.len()];
+        let sides = self.edges_left().flat_map(|edge| self.inner_sides(edge));
+        sides.flat_map(|side| self.triangles_on(side)).for_each(|triangle| is_left[triangle as usize] = true);
+        (0..self.triangles.len() as u32).filter(|&triangle| is_left[triangle as usize]).collect()
     }
 }
