@@ -174,5 +174,5 @@ fn any_changed_corner_breaks_a_triangulation() {
 fn generators_never_change() {
     let last_row = |generator: Generator| generator.generate(250, 7)[249].each_ref().map(Decimal::to_string).join(" ");
     let generators = [Generator::Uniform, Generator::Normal, Generator::Clustered, Generator::Lattice];
-    assert_eq!(generators.map(last_row), ["", "", "", ""]);
+    assert_eq!(generators.map(last_row), ["0.708013545792 0.36281258028", "-0.540940382427 0.630846739433", "0.776177580682 -0.045595859582", "3 24"]);
 }

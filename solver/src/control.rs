@@ -37,6 +37,16 @@ impl Control {
         Control { deadline, cancelled: self.cancelled.clone() }
     }
 
+    /// The same control, stopping in time for work that takes `reserve`.
+    pub(crate) fn sparing(&self, reserve: Duration) -> Control {
+        self.remaining().map_or_else(|| self.clone(), |remaining| self.within(remaining.saturating_sub(reserve)))
+    }
+
+    /// The same control, with only one of so many `parts` of the time that is left.
+    pub(crate) fn share(&self, parts: u32) -> Control {
+        self.remaining().map_or_else(|| self.clone(), |remaining| self.within(remaining / parts))
+    }
+
     /// The same deadline, with a cancellation of its own.
     pub(crate) fn detached(&self) -> Control {
         Control { deadline: self.deadline, cancelled: Arc::default() }

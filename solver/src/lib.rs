@@ -48,11 +48,3 @@ pub use paper::{Crossings, Formulation, IntegerProgram, PaperOptions, Search};
 pub use solution::{Bound, HeuristicBounds, Solution, SolveError};
 pub use solve::solve;
 pub use timings::Timings;
-
-macro_rules! knob {
-    ($name:literal, $default:expr) => {{
-        static VALUE: std::sync::OnceLock<f64> = std::sync::OnceLock::new();
-        *VALUE.get_or_init(|| std::env::var(concat!("K_", $name)).map_or($default, |v| v.parse().unwrap()))
-    }};
-}
-pub(crate) use knob;

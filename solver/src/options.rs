@@ -20,9 +20,9 @@ pub struct Options {
 pub struct Strategy {
     /// The default method, or the paper's.
     pub method: Method,
-    /// The engine of every test. The default, `None`, picks one per test. The paper's method always uses HiGHS.
+    /// The engine of every test. The default, `None`, probes first and picks one per test. The paper's method always uses HiGHS.
     pub engine: Option<Engine>,
-    /// Keeps an engine's proof whatever its size. By default only small proofs are kept.
+    /// Keeps a proof whatever its size. By default only small proofs are kept.
     pub proof: bool,
 }
 

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use melt_geometry::PointSet;
 
-use crate::steps::{Outcome, SearchState, Test, next_tests, preprocess, run_test};
+use crate::steps::{Outcome, SearchState, Test, complete, next_tests, preprocess, run_test};
 use crate::{Control, Options, Solution, SolveError};
 
 /// How often a cancellation is looked for.
@@ -50,25 +50,15 @@ pub fn solve(
         }
         let Some((test, was_cancelled, outcome)) = pool.next_result() else { continue };
         let outcome = outcome?;
-        if crate::knob!("V", 0.0) > 0.0 {
-            eprintln!(
-                "{} {} r{} t{} -> {:?} {:?} {:?} {:.2?}",
-                test.model,
-                test.engine,
-                test.round,
-                test.threshold,
-                outcome.verdict(&test),
-                outcome.witness.as_ref().map(|w| w.1.index),
-                outcome.refutation.as_ref().map(|w| (w.0.index, w.1.kind())),
-                outcome.timings.0
-            );
-        }
         if !was_cancelled {
             finished.push((test.clone(), outcome.verdict(&test)));
         }
         if tighten(&mut solution, outcome)? {
             on_progress(&solution);
         }
+    }
+    if solution.is_optimal() && !control.should_stop() {
+        complete(points, &mut solution);
     }
     Ok(solution)
 }

@@ -5,13 +5,17 @@ use rustc_hash::FxHashMap;
 
 use super::cavity::{Cavity, Line};
 use crate::instance::Instance;
-use crate::knob;
 
 /// Up to this many failures, random lines are cheaper than listing separators.
-const FAILURES_BEFORE_LISTING: u32 = 12;
+const FAILURES_BEFORE_LISTING: u32 = 6;
+const SHARE_ALONG_SEPARATORS: f64 = 0.2;
+const MOST_SEPARATORS: usize = 500;
+/// The most triangles that a random line is followed for, each way.
+const REACH: usize = 30;
 
 pub(super) struct Aim {
     pub random: fastrand::Rng,
+    /// For each edge, how many separators were asked for, and those found.
     separators: FxHashMap<Edge, (usize, Vec<Edge>)>,
 }
 
@@ -22,8 +26,8 @@ impl Aim {
 
     /// Fills `cavity` with triangles around `half`: more of them, the more often its edge has resisted.
     pub fn choose(&mut self, instance: &Instance, mesh: &Mesh, half: HalfEdge, failures: u32, cavity: &mut Cavity) {
-        let reach = (3 + failures as usize).min(knob!("REACH", 80.0) as usize);
-        let listed = failures >= knob!("FBL", 6.0) as u32 && self.random.f64() < knob!("LISTED", 0.3);
+        let reach = (3 + failures as usize).min(REACH);
+        let listed = failures >= FAILURES_BEFORE_LISTING && self.random.f64() < SHARE_ALONG_SEPARATORS;
         if !(listed && self.along_separator(instance, mesh, mesh.edge(half), failures, cavity).is_some()) {
             let line = self.random_line(instance, mesh, half);
             cavity.restart(half.slot());
@@ -37,7 +41,7 @@ impl Aim {
                 self.random.usize(..reach),
             );
         }
-        let extra = self.random.usize(..=(knob!("THICK", 1.0) * cavity.slots.len() as f64) as usize);
+        let extra = self.random.usize(..=cavity.slots.len());
         cavity.thicken(mesh, &mut self.random, extra);
     }
 
@@ -47,7 +51,7 @@ impl Aim {
         let (a, b, share) = (position(mesh.origin(half)), position(mesh.target(half)), self.random.f64());
         let through = [0, 1].map(|axis| a[axis] + share * (b[axis] - a[axis]));
         let mut direction = [self.random.f64() - 0.5, self.random.f64() - 0.5];
-        if self.random.f64() < knob!("PARALLEL", 0.5) {
+        if self.random.bool() {
             // Separators come in bundles, so the direction of an edge close by is a good guess.
             let mut near = half;
             for _ in 0..self.random.usize(1..8) {
@@ -71,12 +75,12 @@ impl Aim {
         cavity: &mut Cavity,
     ) -> Option<()> {
         let (asked, separators) = self.separators.entry(edge).or_default();
-        let wanted = (failures as usize / knob!("DIV", 4.0) as usize).min(knob!("SEPS", 500.0) as usize);
+        let wanted = (failures as usize / 4).min(MOST_SEPARATORS);
         if wanted >= 4 * *asked {
             *asked = wanted.max(1);
             *separators = instance.some_separators(edge, *asked);
         }
-        let rank = self.random.f64().powf(knob!("RANK", 2.0)) * separators.len() as f64;
+        let rank = self.random.f64().powi(2) * separators.len() as f64;
         let [from, to] = separators.get(rank as usize)?.ends();
         let crossed = mesh.crossed(instance.points, from, to)?;
         cavity.restart(crossed.first()?.slot());

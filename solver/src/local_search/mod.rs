@@ -12,8 +12,8 @@ mod record;
 use melt_geometry::{Edge, HalfEdge, Mesh, Triangle};
 use rustc_hash::FxHashMap;
 
+use crate::Control;
 use crate::instance::{Cutoff, Instance};
-use crate::{Control, knob};
 use aim::Aim;
 use cavity::Cavity;
 use polygon::Triangulator;
@@ -22,8 +22,11 @@ use record::Record;
 /// Random tie-breaks are below this for each edge.
 const NOISE: u64 = 1 << 8;
 /// The cost of an edge that is short, but does not block the next improvement.
-const LATER_COST: u64 = 1 << 20;
+const LATER_COST: u64 = 1 << 18;
 const BLOCKING_COST: u64 = 1 << 24;
+/// What an edge gains for surviving a move. All weights lose a fifth every so many moves.
+const WEIGHT_STEP: u64 = BLOCKING_COST / 10;
+const DECAY_PERIOD: u64 = 300;
 /// The most triangles tried in one move.
 const MOVE_EFFORT: u64 = 2_000_000;
 
@@ -35,7 +38,7 @@ pub(crate) struct LocalSearch<'a> {
     aim: Aim,
     cavity: Cavity,
     triangulator: Triangulator,
-    pub moves: u64,
+    moves: u64,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -89,10 +92,9 @@ impl<'a> LocalSearch<'a> {
         let (points, edge) = (self.instance.points, self.mesh.edge(half));
         let failures = self.resistance.get(&edge).map_or(0, |resistance| resistance.failures);
         self.aim.choose(self.instance, &self.mesh, half, failures, &mut self.cavity);
-        let later = (LATER_COST as f64 * knob!("LATER", 0.0)) as u64;
         let cost = |edge| match self.record.goal.is_short(points, edge) {
             false => 0,
-            true if !self.record.is_blocking(edge) => later,
+            true if !self.record.is_blocking(edge) => LATER_COST,
             true => BLOCKING_COST + self.resistance.get(&edge).map_or(0, |resistance| resistance.weight),
         };
         let ceiling = self.cavity.diagonals.iter().map(|&edge| cost(edge) + NOISE).sum();
@@ -106,13 +108,10 @@ impl<'a> LocalSearch<'a> {
         if self.mesh.find(edge).is_some() {
             let resistance = self.resistance.entry(edge).or_default();
             resistance.failures = resistance.failures.saturating_add(1);
-            resistance.weight += (BLOCKING_COST as f64 * knob!("BUMP", 0.1)) as u64;
+            resistance.weight += WEIGHT_STEP;
         }
-        if self.moves % knob!("PERIOD", 1000.0) as u64 == 0 {
-            let keep = knob!("KEEP", 0.8);
-            self.resistance
-                .values_mut()
-                .for_each(|resistance| resistance.weight = (resistance.weight as f64 * keep) as u64);
+        if self.moves.is_multiple_of(DECAY_PERIOD) {
+            self.resistance.values_mut().for_each(|resistance| resistance.weight -= resistance.weight / 5);
         }
     }
 

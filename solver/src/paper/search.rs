@@ -30,6 +30,7 @@ pub(crate) fn next_tests(options: &PaperOptions, state: &SearchState) -> Option<
         model: Model::Paper(*options),
         engine: Engine::Highs,
         round: round as u32,
+        probe: false,
         proof: false,
     })
 }

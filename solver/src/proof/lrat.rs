@@ -4,8 +4,6 @@ use std::io::{self, Read, Write};
 
 /// The derived clauses of a refutation.
 pub(super) struct Refutation {
-    /// The clauses up to this id are the formula's.
-    given: u32,
     /// For each step its id, and where its literals and its hints end in `numbers`.
     steps: Vec<(u32, usize, usize)>,
     numbers: Vec<i32>,
@@ -34,7 +32,7 @@ fn push_number(bytes: &mut Vec<u8>, number: i32) {
 
 impl Refutation {
     /// Reads up to the empty clause.
-    pub fn read(proof: impl Read, given: usize) -> io::Result<Refutation> {
+    pub fn read(proof: impl Read) -> io::Result<Refutation> {
         let mut bytes = io::BufReader::new(proof).bytes();
         let (mut steps, mut numbers) = (Vec::new(), Vec::new());
         loop {
@@ -53,7 +51,7 @@ impl Refutation {
             }
             steps.push((id as u32, middle, read_list()?));
             if middle == start {
-                return Ok(Refutation { given: given as u32, steps, numbers });
+                return Ok(Refutation { steps, numbers });
             }
         }
     }
@@ -63,10 +61,16 @@ impl Refutation {
         (id as usize, &self.numbers[start..middle], &self.numbers[middle..end])
     }
 
+    /// The ids of the formula's clauses, in order. CaDiCaL derives clauses while it loads, and numbers both kinds as they come.
+    pub fn given_ids(&self) -> impl Iterator<Item = usize> {
+        let mut derived = self.steps.iter().map(|step| step.0 as usize).peekable();
+        (1..).filter(move |&id| derived.next_if_eq(&id).is_none())
+    }
+
     /// For each clause id, whether the empty clause depends on it.
     pub fn used(&self) -> io::Result<Vec<bool>> {
         let last = self.step(self.steps.len() - 1).0;
-        let mut used = vec![false; last.max(self.given as usize) + 1];
+        let mut used = vec![false; last + 1];
         used[last] = true;
         for (id, _, hints) in (0..self.steps.len()).rev().map(|at| self.step(at)) {
             if used.get(id) == Some(&true) {
@@ -91,7 +95,6 @@ impl Refutation {
         out: &mut impl Write,
     ) -> io::Result<()> {
         let (mut next, mut bytes) = (ids.iter().copied().max().unwrap_or(0), Vec::new());
-        ids.resize(used.len(), 0);
         for (id, literals, hints) in
             (0..self.steps.len()).map(|at| self.step(at)).filter(|step| used.get(step.0) == Some(&true))
         {

@@ -22,12 +22,10 @@ pub(crate) fn prove(
     let Some(trace) = trace_refutation(program, control)? else { return Ok(None) };
     let unreadable =
         |error| SolveError::Engine(format!("the proof in the temporary folder is unreadable or cut off: {error}"));
-    let mut count = 0;
-    program.rows.iter().for_each(|row| row.clauses(&mut |_| count += 1));
-    let refutation = Refutation::read(trace, count).map_err(unreadable)?;
+    let refutation = Refutation::read(trace).map_err(unreadable)?;
     let used = refutation.used().map_err(unreadable)?;
 
-    let (mut conflict, ids) = used_clauses(program, &used);
+    let (mut conflict, ids) = used_clauses(program, refutation.given_ids(), &used);
     let names = renumber(program, &mut conflict);
     let mut packed = std::io::BufWriter::new(GzEncoder::new(Vec::new(), Compression::fast()));
     refutation.write(&used, ids, |literal| rename(&names, literal), &mut packed).map_err(unreadable)?;
@@ -46,21 +44,18 @@ pub(crate) fn unmet_demand(program: &Program) -> Option<Conflict> {
 }
 
 /// The used clauses, and the new id of each old one: demands come first.
-fn used_clauses(program: &Program, used: &[bool]) -> (Conflict, Vec<i32>) {
-    let (mut conflict, mut ids) = (Conflict::default(), vec![0]);
+fn used_clauses(program: &Program, mut given_ids: impl Iterator<Item = usize>, used: &[bool]) -> (Conflict, Vec<i32>) {
+    let (mut conflict, mut ids) = (Conflict::default(), vec![0; used.len()]);
     for row in &program.rows {
         row.clauses(&mut |clause| {
-            ids.push(match row {
-                _ if !used[ids.len()] => 0,
-                Row::Demand(demand, _) => {
-                    conflict.demands.push((*demand, clause.to_vec()));
-                    conflict.demands.len() as i32
-                }
-                _ => {
-                    conflict.clauses.push(clause.to_vec());
-                    -(conflict.clauses.len() as i32)
-                }
-            });
+            let Some(id) = given_ids.next().filter(|&id| used.get(id) == Some(&true)) else { return };
+            ids[id] = if let Row::Demand(demand, _) = row {
+                conflict.demands.push((*demand, clause.to_vec()));
+                conflict.demands.len() as i32
+            } else {
+                conflict.clauses.push(clause.to_vec());
+                -(conflict.clauses.len() as i32)
+            };
         });
     }
     ids.iter_mut().filter(|id| **id < 0).for_each(|id| *id = conflict.demands.len() as i32 - *id);

@@ -20,35 +20,40 @@ pub fn next_tests(strategy: &Strategy, state: &SearchState, slots: usize) -> Vec
     }
 }
 
-/// The models take turns at the first open threshold, where the local search has most often left the optimum. Where it
-/// has not, the triangle model bisects. Further slots go to other thresholds and to the other engine.
+/// The models take turns at the first open threshold, since local search has most often stopped at the optimum. Further
+/// slots go to the other engine, and to higher thresholds, whose refutations are easier.
 fn default_tests(strategy: &Strategy, state: &SearchState, slots: usize) -> Vec<Test> {
     let first = state.lower + 1;
     let last = state.upper.unwrap_or(2 * first);
     let part = |parts: u64| first + (last - first).div_ceil(parts);
-    // A chosen engine decides every test itself.
-    let (exact, engine) =
-        strategy.engine.map_or((Model::Probing, Engine::Cadical), |engine| (Model::Triangles, engine));
+    // CaDiCaL is about ten times as fast on these models. A chosen engine decides every test itself.
+    let (engine, probe) = (strategy.engine.unwrap_or(Engine::Cadical), strategy.engine.is_none());
     let history =
         |model, engine| state.finished.iter().filter(move |(test, _)| (test.model, test.engine) == (model, engine));
     let test = |model, engine, threshold| {
         let round = history(model, engine).filter(|(_, verdict)| *verdict == Verdict::Unknown).count() as u32;
-        Test { threshold, target: state.upper, model, engine, round, proof: strategy.proof }
+        Test {
+            threshold,
+            target: state.upper,
+            model,
+            engine,
+            round,
+            probe: probe && engine == Engine::Cadical,
+            proof: strategy.proof,
+        }
     };
-    let thresholds = match history(exact, engine).next_back() {
-        Some((earlier, Verdict::Feasible)) if earlier.target != state.upper => [last, part(2)],
-        Some((_, Verdict::Feasible)) if crate::knob!("BISECT", 0.0) > 0.0 => [part(2), first],
-        _ => [first, part(2)],
-    };
-    let mut tests = vec![
-        test(Model::Separators, engine, first),
-        test(Model::Repair, engine, first),
-        test(exact, engine, thresholds[0]),
-    ];
-    tests.sort_by_key(|test| test.round);
-    tests.push(test(exact, engine, thresholds[1]));
-    tests.push(test(Model::Triangles, strategy.engine.unwrap_or(Engine::Highs), first));
-    tests.extend([4, 16, 1].map(|parts| test(exact, engine, part(parts))));
+    let mut thresholds = vec![first, part(2), part(4), part(16), last];
+    // Where the triangle model has just beaten the local search and found a new upper bound, that is often tight.
+    if history(Model::Triangles, engine)
+        .next_back()
+        .is_some_and(|(test, verdict)| *verdict == Verdict::Feasible && test.target != state.upper)
+    {
+        thresholds.rotate_right(1);
+    }
+    let mut tests = vec![test(Model::Separators, engine, first), test(Model::Repair, engine, first)];
+    tests.extend(thresholds.into_iter().map(|threshold| test(Model::Triangles, engine, threshold)));
+    tests[..3].sort_by_key(|test| test.round);
+    tests.insert(4, test(Model::Triangles, strategy.engine.unwrap_or(Engine::Highs), first));
 
     let mut chosen: Vec<Test> = Vec::new();
     for test in tests {

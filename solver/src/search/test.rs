@@ -20,7 +20,9 @@ pub struct Test {
     pub engine: Engine,
     /// How often this kind of test came back unknown. Each round tries harder.
     pub round: u32,
-    /// Keeps an engine's proof whatever its size.
+    /// Whether probes and dives come before the triangle model. They leave little for the engine.
+    pub probe: bool,
+    /// Keeps a proof whatever its size.
     pub proof: bool,
 }
 
@@ -34,8 +36,6 @@ pub enum Model {
     Separators,
     /// Pruning and the triangle model on a window around them.
     Triangles,
-    /// The same with probes and dives, which leave little for the engine.
-    Probing,
     /// One of the paper's integer programs; with a target, IP 4.7.
     Paper(PaperOptions),
 }
@@ -46,7 +46,6 @@ impl std::fmt::Display for Model {
             Model::Repair => f.write_str("repair"),
             Model::Separators => f.write_str("separators"),
             Model::Triangles => f.write_str("triangles"),
-            Model::Probing => f.write_str("probing"),
             Model::Paper(options) => options.formulation.fmt(f),
         }
     }
@@ -56,9 +55,9 @@ impl Test {
     /// How long a test of the default method works before it gives up.
     pub(crate) fn time_slice(&self, points: usize) -> std::time::Duration {
         let base = match self.model {
-            Model::Separators => 0.1,
-            Model::Repair => 0.2,
-            _ => 3.0,
+            Model::Separators => 0.08,
+            Model::Repair => (1e-3 * points as f64).min(0.7),
+            _ => 5.0,
         };
         std::time::Duration::from_secs_f64((base + 1e-5 * points as f64) * f64::from(1 << self.round.min(20)))
     }

@@ -43,7 +43,7 @@ pub(super) fn run(
     control: &Control,
     work: fn(&mut Attempt) -> Result<Option<Refutation>, SolveError>,
 ) -> Result<Outcome, SolveError> {
-    let mut timings = Timings::default();
+    let (mut timings, start) = (Timings::default(), Instant::now());
     let (instance, mesh) =
         timings.time("triangulation", || (Instance::new(points), Mesh::from_triangles(points, witness)));
     let mesh = mesh.map_err(|error| SolveError::InvalidTest(error.to_string()))?;
@@ -59,7 +59,8 @@ pub(super) fn run(
     let seed = test.threshold << 16 ^ u64::from(test.round) << 8 ^ test.model.to_string().len() as u64;
     let search = timings.time("local-search", || LocalSearch::new(&instance, mesh, Cutoff::UpTo(goal), seed));
     let before = search.obstacle();
-    let slice = control.within(test.time_slice(points.len()));
+    // Handing in a witness takes about as long as setting up did.
+    let slice = control.sparing(start.elapsed()).within(test.time_slice(points.len()));
     let mut attempt = Attempt {
         instance: &instance,
         test,
@@ -151,9 +152,6 @@ impl Attempt<'_> {
     /// The certificate of a window that pruning has led to a dead end.
     pub fn replay(&mut self, window: &Window, dead_end: DeadEnd) -> Certificate {
         let certificate = Certificate::Pruning(self.timings.time("proof", || window.replay(dead_end)));
-        if crate::knob!("V", 0.0) > 0.0 {
-            eprintln!("  replay bytes {}", certificate.rough_bytes());
-        }
         if self.keeps(&certificate) { certificate } else { Certificate::UnprovedPruning }
     }
 

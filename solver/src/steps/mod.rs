@@ -5,18 +5,27 @@ mod repair;
 mod separators;
 mod triangles;
 
-use melt_geometry::{PointSet, TilingError, Triangle};
+use std::time::Instant;
+
+use melt_geometry::{Mesh, PointSet, TilingError, Triangle};
 
 use crate::bounds::{index_and_triangulate, shortest_hull_edge, shortest_non_separated, with_indices};
 use crate::instance::{Cutoff, Instance};
 use crate::local_search::LocalSearch;
 pub use crate::search::{Model, Outcome, SearchState, Test, Verdict, next_tests};
-use crate::{Bound, Certificate, Control, Method, Solution, SolveError, Strategy, Timings, knob};
+use crate::{Bound, Certificate, Control, Method, Solution, SolveError, Strategy, Timings};
+
+/// The work that preprocessing spends on one obstacle before leaving it to the tests. A unit takes about 30 ns.
+const PATIENCE_PER_POINT: u64 = 1_000;
+const MOST_PATIENCE: u64 = 20_000_000;
 
 /// The bounds, and for the default method as much local search as pays without an engine.
 pub fn preprocess(points: &PointSet, strategy: &Strategy, control: &Control) -> Solution {
     let mut timings = Timings::default();
+    let start = Instant::now();
     let (instance, mesh) = timings.time("triangulation", || index_and_triangulate(points));
+    // Completing and checking the answer takes about as long again.
+    let control = &control.sparing(start.elapsed());
     let non_separated = timings.time("bounds", || shortest_non_separated(&instance, &mesh, control));
     let hull_edge = shortest_hull_edge(points);
     let (limit, certificate) = match non_separated {
@@ -24,13 +33,12 @@ pub fn preprocess(points: &PointSet, strategy: &Strategy, control: &Control) -> 
         _ => (hull_edge, Certificate::HullEdge { edge: hull_edge }),
     };
     // The indices of the upper bounds can be far larger than the optimum's, and must leave time for the search.
-    let share = control.remaining().map_or_else(|| control.clone(), |remaining| control.within(remaining / 3));
-    let heuristic = timings.time("bounds", || with_indices(&instance, non_separated, &share));
+    let heuristic = timings.time("bounds", || with_indices(&instance, non_separated, &control.share(3)));
     let triangles = match strategy.method {
         Method::Paper(_) => mesh.into_triangles(),
         Method::Auto => timings.time("local-search", || {
             let mut search = LocalSearch::new(&instance, mesh, Cutoff::Below(limit), 0);
-            search.run((knob!("PATIENCE", 1000.0) * points.len() as f64).min(knob!("PMAX", 2e7)) as u64, control);
+            search.run((PATIENCE_PER_POINT * points.len() as u64).min(MOST_PATIENCE), control);
             search.finish()
         }),
     };
@@ -62,8 +70,17 @@ pub fn run_test(
     match test.model {
         Model::Repair => attempt::run(points, test, witness, control, repair::run),
         Model::Separators => attempt::run(points, test, witness, control, separators::run),
-        Model::Triangles | Model::Probing => attempt::run(points, test, witness, control, triangles::run),
+        Model::Triangles => attempt::run(points, test, witness, control, triangles::run),
         Model::Paper(options) => crate::paper::run_test(points, &options, test, control),
+    }
+}
+
+/// Makes an optimal triangulation Delaunay wherever that keeps it optimal. The search may have left it avoiding edges
+/// that turned out long enough.
+pub fn complete(points: &PointSet, solution: &mut Solution) {
+    if let (true, Ok(mut mesh)) = (solution.is_optimal(), Mesh::from_triangles(points, &solution.triangles)) {
+        mesh.relax(points, |_, new| !Cutoff::Below(solution.lower.edge).is_short(points, new));
+        solution.triangles = mesh.into_triangles();
     }
 }
 

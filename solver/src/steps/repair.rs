@@ -11,68 +11,64 @@ use crate::engine::Answer;
 use crate::instance::Cutoff;
 use crate::model::triangles;
 use crate::window::{Finding, Window};
-use crate::{Control, SolveError, knob};
+use crate::{Control, SolveError};
 
-/// Local search and repair take turns, with equal time.
+const PATIENCE: u64 = 2_000_000;
+/// In triangles. A region's window is quadratic in this.
+const LARGEST_REGION: usize = 1_500;
+
+/// Local search and repair take turns, with equal time. It hands in a better triangulation once a turn brings no more.
 pub(super) fn run(attempt: &mut Attempt) -> Result<Option<Refutation>, SolveError> {
     let mut size = 60;
     loop {
-        let start = Instant::now();
-        attempt.search_on(knob!("RP", 2e6) as u64 * u64::from(1 + attempt.test.round));
-        if attempt.search.obstacle().is_none() || attempt.slice.should_stop() {
+        let (start, before) = (Instant::now(), attempt.search.obstacle());
+        attempt.search_on(PATIENCE * u64::from(1 + attempt.test.round));
+        let is_stalled = attempt.search.obstacle() == before;
+        if attempt.search.obstacle().is_none() || attempt.slice.should_stop() || (is_stalled && attempt.is_feasible()) {
             return Ok(None);
         }
         let turn = attempt.slice.within(start.elapsed());
-        let t = Instant::now();
-        let answer = repair(attempt, size, &turn)?;
-        if knob!("V", 0.0) > 1.0 {
-            eprintln!(
-                "  repair at {:?} size {size} {:?} {}",
-                attempt.search.obstacle().map(|e| attempt.instance.bound(e).index),
-                t.elapsed(),
-                match answer {
-                    Answer::Feasible(_) => "SAT",
-                    Answer::Infeasible => "unsat",
-                    _ => "?",
-                }
-            );
-        }
-        match answer {
-            Answer::Infeasible => size = (size + size / 2).min(2 * attempt.instance.points.len()),
-            Answer::Unknown => size = (size - size / 4).max(20),
-            Answer::Feasible(_) => {}
+        match repair(attempt, size, &turn)? {
+            Repair::Impossible => size = (size + size / 2).min(LARGEST_REGION),
+            Repair::OutOfTime => size = (size - size / 4).max(20),
+            Repair::Done => {}
         }
     }
 }
 
+enum Repair {
+    Done,
+    Impossible,
+    OutOfTime,
+}
+
 /// Retriangulates about `size` triangles around the most stubborn edge, without any blocking edge.
-fn repair(attempt: &mut Attempt, size: usize, control: &Control) -> Result<Answer, SolveError> {
+fn repair(attempt: &mut Attempt, size: usize, control: &Control) -> Result<Repair, SolveError> {
     let (points, mesh) = (attempt.instance.points, attempt.search.mesh());
     let stuck = attempt.search.stubborn_edges().into_iter().find(|&edge| mesh.find(edge).is_some());
-    let (Some(stuck), Some(obstacle)) = (stuck, attempt.search.obstacle()) else { return Ok(Answer::Unknown) };
+    let (Some(stuck), Some(obstacle)) = (stuck, attempt.search.obstacle()) else { return Ok(Repair::OutOfTime) };
     let slots = region(mesh, stuck, size);
     let window =
         attempt.timings.time("pruning", || Window::inside(points, mesh, &slots, Cutoff::UpTo(obstacle), control));
-    let Some(mut window) = window else { return Ok(Answer::Unknown) };
+    let Some(mut window) = window else { return Ok(Repair::OutOfTime) };
     if attempt.timings.time("pruning", || window.prune()).is_err() {
-        return Ok(Answer::Infeasible);
+        return Ok(Repair::Impossible);
     }
-    if knob!("DIVE", 0.0) > 0.0 {
-        match window.probe(points, mesh, &[], attempt.seed, control) {
-            Finding::Solved(triangles) => {
-                attempt.search.replace(&slots, &triangles);
-                return Ok(Answer::Feasible(vec![]));
+    let probe = || window.probe(points, mesh, attempt.seed, control);
+    let triangles = match if attempt.test.probe { attempt.timings.time("pruning", probe) } else { Finding::Open } {
+        Finding::Solved(triangles) => triangles,
+        Finding::Refuted(_) => return Ok(Repair::Impossible),
+        Finding::Open if control.should_stop() => return Ok(Repair::OutOfTime),
+        Finding::Open => {
+            let program = attempt.timings.time("model", || triangles::program(&window));
+            match attempt.solve(&mut *attempt.test.engine.start(), &program, control)? {
+                Answer::Feasible(solution) => triangles::chosen(&program, &solution),
+                Answer::Infeasible => return Ok(Repair::Impossible),
+                Answer::Unknown => return Ok(Repair::OutOfTime),
             }
-            Finding::Refuted(_) => return Ok(Answer::Infeasible),
-            Finding::Open => {}
         }
-    }
-    let program = attempt.timings.time("model", || triangles::program(&window));
-    let answer = attempt.solve(&mut *attempt.test.engine.start(), &program, control)?;
-    if let Answer::Feasible(solution) = &answer {
-        attempt.replace(&slots, &triangles::chosen(&program, solution))?;
-    }
-    Ok(answer)
+    };
+    attempt.replace(&slots, &triangles).map(|()| Repair::Done)
 }
 
 /// About `size` triangles, nearest to `edge` by the number of edges on the way.

@@ -3,15 +3,15 @@
 use melt_geometry::{PointId, Triangle};
 use rustc_hash::FxHashSet;
 
-use super::Model;
 use super::attempt::{Attempt, Refutation};
+use crate::bounds::shortest_hull_edge;
 use crate::engine::Answer;
 use crate::instance::Cutoff;
 use crate::model::triangles;
 use crate::window::{Finding, Window};
-use crate::{Control, SolveError, knob};
+use crate::{Certificate, Control, SolveError};
 
-/// The most triangles in a window in the first round, and in any. Each takes about 60 bytes.
+/// The most triangles in a window in the first round, and in any. Each takes about 80 bytes.
 const FIRST_BUDGET: usize = 2_000_000;
 const LARGEST_BUDGET: usize = 16_000_000;
 /// The most triangles that go to an engine, which takes about 2 kB for each.
@@ -19,32 +19,20 @@ const ENGINE_BUDGET: usize = 1_000_000;
 
 pub(super) fn run(attempt: &mut Attempt) -> Result<Option<Refutation>, SolveError> {
     let (points, slice) = (attempt.instance.points, attempt.slice.clone());
+    let edge = shortest_hull_edge(points);
+    if attempt.cutoff().is_short(points, edge) {
+        return Ok(Some((edge, Certificate::HullEdge { edge })));
+    }
     let budget = (FIRST_BUDGET << attempt.test.round.min(8)).min(LARGEST_BUDGET);
     // A random set has about 2n² empty triangles, and about 6n at each point.
-    let mut size = if 2 * points.len().pow(2) <= budget && knob!("WHOLE", 1.0) > 0.0 {
-        points.len()
-    } else {
-        knob!("W", 8.0) as usize
-    };
+    let mut size = if 2 * points.len().pow(2) <= budget { points.len() } else { 4 };
     while attempt.scout() {
         let (wanted, cutoff) = (hot_points(attempt, size), attempt.cutoff());
         let window = attempt.timings.time("pruning", || Window::around(points, &wanted, cutoff, budget, &slice));
         let Some(mut window) = window else { break };
         let is_last = window.is_closed() || window.centres.len() < wanted.len();
-        let control =
-            slice.remaining().filter(|_| !is_last).map_or(slice.clone(), |remaining| slice.within(remaining / 4));
-        let t = std::time::Instant::now();
+        let control = if is_last { slice.clone() } else { slice.share(4) };
         let refutation = decide(attempt, &mut window, is_last, &control)?;
-        if knob!("V", 0.0) > 1.0 {
-            eprintln!(
-                "  window {} tris {} live {} {:?} {:?}",
-                window.centres.len(),
-                window.triangles.len(),
-                window.triangles_left().len(),
-                t.elapsed(),
-                refutation.as_ref().map(|r| attempt.instance.bound(r.0).index)
-            );
-        }
         if is_last || refutation.as_ref().is_some_and(|(edge, _)| cutoff.is_short(points, *edge)) {
             return Ok(refutation);
         }
@@ -65,18 +53,8 @@ fn decide(
         return Ok(Some((attempt.forbidden, attempt.replay(window, dead_end))));
     }
     let pruning_bound = is_last.then(|| pruning_bound(attempt, window)).flatten();
-    if attempt.test.model == Model::Probing {
-        let suspects: Vec<_> = attempt
-            .search
-            .stubborn_edges()
-            .into_iter()
-            .take(knob!("NSUS", 8.0) as usize)
-            .flat_map(|edge| edge.ends())
-            .collect();
-        match attempt
-            .timings
-            .time("pruning", || window.probe(points, attempt.search.mesh(), &suspects, attempt.seed, control))
-        {
+    if attempt.test.probe {
+        match attempt.timings.time("pruning", || window.probe(points, attempt.search.mesh(), attempt.seed, control)) {
             Finding::Refuted(dead_end) => return Ok(Some((attempt.forbidden, attempt.replay(window, dead_end)))),
             Finding::Solved(triangles) => return adopt(attempt, &triangles).map(|()| pruning_bound),
             // The engine is slow to satisfy a window that is too small, so it only gets the last one.

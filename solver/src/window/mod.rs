@@ -8,6 +8,8 @@ mod build;
 mod probing;
 mod pruning;
 mod replay;
+#[cfg(test)]
+mod tests;
 
 use std::ops::Range;
 

@@ -4,11 +4,15 @@
 //! and pruning therefore settles in a moment what takes an engine minutes. A probe assumes one edge and deletes it if
 //! that fails. A dive goes on assuming edges until they are a triangulation.
 
-use melt_geometry::{Mesh, PointId, PointSet, Triangle};
+use melt_geometry::{Mesh, PointSet, Triangle};
 
 use super::pruning::{Cause, DeadEnd};
 use super::{EdgeNumber, Window};
-use crate::{Control, knob};
+use crate::Control;
+
+const FIRST_DIVE_FAILURES: u32 = 20;
+/// The most failures that count when choosing where to probe. A centre with many edges costs much, whatever its blame.
+const PROBE_BLAME: u32 = 4;
 
 pub(crate) enum Finding {
     /// A triangulation of a closed window.
@@ -33,40 +37,23 @@ struct Prober<'a> {
 
 impl Window {
     /// Probes a pruned window, and dives in between if it is closed.
-    pub fn probe(
-        &mut self,
-        points: &PointSet,
-        mesh: &Mesh,
-        suspects: &[PointId],
-        seed: u64,
-        control: &Control,
-    ) -> Finding {
+    pub fn probe(&mut self, points: &PointSet, mesh: &Mesh, seed: u64, control: &Control) -> Finding {
         let (count, is_closed, random) = (self.centres.len(), self.is_closed(), fastrand::Rng::with_seed(seed));
-        let (failures, probed_at) = (
-            self.centres
-                .iter()
-                .map(|centre| if suspects.contains(centre) { knob!("PRIOR", 4.0) as u32 } else { 0 })
-                .collect(),
-            vec![u32::MAX; count],
-        );
+        let (failures, probed_at) = (vec![0; count], vec![u32::MAX; count]);
         let mut prober = Prober { points, window: self, mesh, control, random, failures, probed_at };
-        let mut allowed_failures = knob!("FAILS", 20.0) as u32;
+        let mut allowed_failures = FIRST_DIVE_FAILURES;
         loop {
             let start = prober.window.state.work;
-            let t = std::time::Instant::now();
             if let Some(triangles) = is_closed.then(|| prober.dive(allowed_failures)).flatten() {
                 return Finding::Solved(triangles);
             }
-            if knob!("V", 0.0) > 2.0 && is_closed {
-                eprintln!("    dive {:?}", t.elapsed());
-            }
-            allowed_failures += allowed_failures / 8;
-            let turn_ends =
-                prober.window.state.work + ((prober.window.state.work - start) as f64 * knob!("PSHARE", 1.0)) as u64;
+            allowed_failures = allowed_failures.saturating_add(allowed_failures / 8);
+            // Probes get as much work as the dive took.
+            let turn_ends = 2 * prober.window.state.work - start;
             while prober.window.state.work <= turn_ends {
+                // A centre is probed again once it has lost a fifth of its edges.
                 let is_due = |at: usize| u64::from(prober.degree(at)) * 5 < u64::from(prober.probed_at[at]) * 4;
-                let Some(at) = prober.tightest(knob!("PCAP", 1000.0) as u32, is_due).filter(|_| !control.should_stop())
-                else {
+                let Some(at) = prober.tightest(PROBE_BLAME, is_due).filter(|_| !control.should_stop()) else {
                     return Finding::Open;
                 };
                 if let Err(dead_end) = prober.probe_centre(at) {
@@ -86,7 +73,7 @@ impl Prober<'_> {
         self.window.state.counts.degrees[self.window.centres[at] as usize]
     }
 
-    /// The `eligible` centre with the fewest edges for each failure.
+    /// The `eligible` centre with the fewest edges for each failure, of which at most `cap` count.
     fn tightest(&self, cap: u32, eligible: impl Fn(usize) -> bool) -> Option<usize> {
         let slack = |&at: &usize| (self.degree(at) as f32 / (self.failures[at].min(cap) + 1) as f32).to_bits();
         (0..self.failures.len()).filter(|&at| eligible(at)).min_by_key(slack)
@@ -95,7 +82,6 @@ impl Prober<'_> {
     fn probe_centre(&mut self, at: usize) -> Result<(), DeadEnd> {
         let window = &mut *self.window;
         let (mut root, candidates) = (window.snapshot(), Vec::from_iter(window.edges_left()));
-        let (t, before) = (std::time::Instant::now(), window.undecided_at(at).len());
         for edge in window.undecided_at(at) {
             if !window.is_undecided(edge) || self.control.should_stop() {
                 continue;
@@ -110,28 +96,17 @@ impl Prober<'_> {
             }
         }
         self.probed_at[at] = self.degree(at);
-        if knob!("V", 0.0) > 2.0 {
-            eprintln!(
-                "    probed {at} fails {} degree {before} -> {} left {} {:?}",
-                self.failures[at],
-                self.degree(at),
-                candidates.len(),
-                t.elapsed()
-            );
-        }
         Ok(())
     }
 
-    /// An edge to assume at a centre: mostly one that the mesh has, which fits the rest of it.
+    /// An edge to assume at a centre: often one that the mesh has, or a short one, as those leave the most room.
     fn choose(&mut self, at: usize) -> Option<EdgeNumber> {
         let (edges, open) = (&self.window.edges, self.window.undecided_at(at));
         let present: Vec<_> = self.mesh.around(self.window.centres[at]).map(|half| self.mesh.edge(half)).collect();
         let kept: Vec<_> = open.iter().copied().filter(|&edge| present.contains(&edges[edge as usize])).collect();
-        if !kept.is_empty() && self.random.f64() < knob!("MESH", 0.0) {
-            return self.random.choice(kept);
-        }
-        let sample = (0..knob!("SAMPLE", 1.0) as usize).filter_map(|_| self.random.choice(&open).copied());
-        sample.min_by(|&e, &f| self.points.compare(edges[e as usize], edges[f as usize]))
+        let choices = if kept.is_empty() || self.random.bool() { open } else { kept };
+        let sample = [(); 2].map(|()| self.random.choice(&choices).copied());
+        sample.into_iter().flatten().min_by(|&e, &f| self.points.compare(edges[e as usize], edges[f as usize]))
     }
 
     fn blame(&mut self, dead_end: DeadEnd) {
@@ -150,7 +125,7 @@ impl Prober<'_> {
         // The edges that were left when so many had been removed. It is thinned out on the way down.
         let (mut candidates, mut listed_at) = (Vec::from_iter(self.window.edges_left()), root.0.removed);
         let solution = 'dive: loop {
-            let Some(at) = self.tightest(knob!("DCAP", 1000.0) as u32, |at| !is_settled[at]) else {
+            let Some(at) = self.tightest(u32::MAX, |at| !is_settled[at]) else {
                 break Some(
                     self.window.triangles_left().into_iter().map(|at| self.window.triangles[at as usize]).collect(),
                 );
@@ -167,13 +142,8 @@ impl Prober<'_> {
             path.push((mark, edge));
             let mut result = self.window.assume(self.points, edge, &candidates);
             while let Err(dead_end) = result {
-                let mode = knob!("CHARGE", 1.0) as u32;
-                if mode != 1 {
-                    self.failures[at] += 1;
-                }
-                if mode > 0 {
-                    self.blame(dead_end);
-                }
+                self.failures[at] += 1;
+                self.blame(dead_end);
                 let Some((mark, edge)) = path.pop().filter(|_| allowed_failures > 0) else { break 'dive None };
                 allowed_failures -= 1;
                 self.window.undo(mark);

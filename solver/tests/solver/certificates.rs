@@ -8,18 +8,19 @@ use melt_solver::{Certificate, Engine, Generator, PointSet, Solution};
 use melt_verify::{VerifyError, verify};
 use serde_json::{Value, json};
 
-use crate::support::{decide, degenerate, document, generated, solved, verified};
+use crate::support::{beyond_pruning, decide, degenerate, document, generated, solved, verified};
 
 /// Optimal solutions with every kind of proof, from both models.
 fn proved() -> Vec<(Arc<PointSet>, Solution)> {
     let mut proved = Vec::new();
     let sets =
         (0..40).map(|seed| degenerate(seed, 18).1).chain((0..10).map(|seed| generated(Generator::Uniform, 30, seed)));
-    for points in sets {
+    for points in sets.chain([beyond_pruning()]) {
         let solution = solved(&points, None);
-        for model in [Model::Separators, Model::Triangles] {
-            let outcome =
-                decide(&points, model, Engine::Cadical, solution.lower.index.unwrap() + 1, &solution.triangles).1;
+        for (model, engine) in
+            [(Model::Separators, None), (Model::Triangles, None), (Model::Triangles, Some(Engine::Cadical))]
+        {
+            let outcome = decide(&points, model, engine, solution.lower.index.unwrap() + 1, &solution.triangles).1;
             let (upper, certificate) = outcome.refutation.unwrap();
             proved.push((points.clone(), Solution { upper, certificate, ..solution.clone() }));
         }
@@ -52,10 +53,18 @@ fn a_proof_with_a_part_missing_or_changed_is_rejected() {
     fn drop_first(list: &mut Value) -> bool {
         list.as_array_mut().filter(|list| !list.is_empty()).map(|list| list.remove(0)).is_some()
     }
-    let tamperings: [fn(&mut Value) -> bool; 7] = [
-        |proof| proof["kind"] == "pruning" && drop_first(&mut proof["pruned"]),
+    fn keep_last(list: &mut Value) -> bool {
+        list.as_array_mut().filter(|list| list.len() > 1).map(|list| list.drain(..list.len() - 1)).is_some()
+    }
+    let tamperings: [fn(&mut Value) -> bool; 8] = [
+        |proof| {
+            let mut steps = proof["pruned"].as_array_mut().into_iter().flatten();
+            steps.any(|step| step.get_mut("pruned").is_some_and(keep_last))
+        },
+        |proof| proof["kind"] == "pruning" && keep_last(&mut proof["pruned"]),
         |proof| {
             proof["kind"] == "pruning"
+                && proof["stranded"].is_null()
                 && proof["pruned"]
                     .as_array_mut()
                     .unwrap()
@@ -76,7 +85,7 @@ fn a_proof_with_a_part_missing_or_changed_is_rejected() {
                 .is_some()
         },
     ];
-    let mut applied = [0; 7];
+    let mut applied = [0; 8];
     for (points, solution) in proved() {
         for (tamper, applied) in tamperings.iter().zip(&mut applied) {
             let mut forged = document(&points, &solution);

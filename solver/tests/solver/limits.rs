@@ -24,7 +24,7 @@ fn a_stopped_test_is_unknown_and_never_infeasible() {
     stopped.cancel();
     for model in [Model::Repair, Model::Separators, Model::Triangles] {
         for engine in [Engine::Cadical, Engine::Highs] {
-            let test = Test { threshold, target: None, model, engine, round: 0, proof: false };
+            let test = Test { threshold, target: None, model, engine, round: 0, probe: true, proof: false };
             assert_eq!(run_test(&points, &test, &delaunay, &stopped).unwrap().verdict(&test), Verdict::Unknown);
         }
     }

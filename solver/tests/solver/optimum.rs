@@ -5,7 +5,7 @@ use melt_solver::steps::{Model, Verdict};
 use melt_solver::{Control, Decimal, Engine, Generator, PointSet, Solution, bounds, explain};
 
 use crate::brute_force::{Point, truth};
-use crate::support::{decide, degenerate, generated, point_set, solved, verified};
+use crate::support::{beyond_pruning, decide, degenerate, generated, point_set, solved, verified};
 
 #[test]
 fn it_matches_the_brute_force() {
@@ -31,13 +31,13 @@ fn it_matches_the_brute_force() {
 
 #[test]
 fn each_model_and_engine_draws_the_line_at_the_optimum() {
-    let mut engine_runs = [[0; 2]; 2];
-    for seed in 0..60 {
-        let (rows, points) = degenerate(seed, 18);
+    let mut engine_runs = [[0; 3]; 2];
+    for points in (0..60).map(|seed| degenerate(seed, 18).1).chain([beyond_pruning()]) {
+        let rows = points.to_text();
         let (solution, delaunay) = (solved(&points, None), Mesh::delaunay(&points).into_triangles());
         let optimum = solution.lower.index.unwrap();
         for (model, runs) in [Model::Separators, Model::Triangles].into_iter().zip(&mut engine_runs) {
-            for (engine, runs) in [Engine::Cadical, Engine::Highs].into_iter().zip(runs) {
+            for (engine, runs) in [Some(Engine::Cadical), Some(Engine::Highs), None].into_iter().zip(runs) {
                 if optimum > 1 {
                     assert_eq!(decide(&points, model, engine, optimum, &delaunay).0, Verdict::Feasible, "{rows:?}");
                 }
@@ -45,14 +45,14 @@ fn each_model_and_engine_draws_the_line_at_the_optimum() {
                 assert_eq!(verdict, Verdict::Infeasible, "{rows:?}");
                 let (upper, certificate) = outcome.refutation.unwrap();
                 let is_on_trust = certificate.kind() == "unproved-highs";
-                assert!(engine == Engine::Highs || !is_on_trust);
+                assert!(engine == Some(Engine::Highs) || !is_on_trust);
                 let verdict = verified(&points, &Solution { upper, certificate, ..solution.clone() });
                 assert_eq!(verdict.optimal_proved, !is_on_trust, "{rows:?}");
                 *runs += usize::from(outcome.used_engine);
             }
         }
     }
-    assert!(engine_runs.as_flattened().iter().all(|&runs| runs > 0), "{engine_runs:?}");
+    assert!(engine_runs.iter().all(|&[cadical, highs, _]| cadical > 0 && highs > 0), "{engine_runs:?}");
 }
 
 #[test]

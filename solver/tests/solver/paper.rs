@@ -24,7 +24,15 @@ fn with(formulation: Formulation) -> PaperOptions {
 }
 
 fn test(options: PaperOptions, threshold: u64, target: Option<u64>) -> Test {
-    Test { threshold, target, model: Model::Paper(options), engine: Engine::Highs, round: 0, proof: false }
+    Test {
+        threshold,
+        target,
+        model: Model::Paper(options),
+        engine: Engine::Highs,
+        round: 0,
+        probe: false,
+        proof: false,
+    }
 }
 
 /// Small sets whose optimum is neither the closest pair nor a heuristic bound, so that HiGHS has to find and refute.

@@ -33,6 +33,11 @@ pub fn degenerate(seed: u64, most: usize) -> (Vec<Point>, Arc<PointSet>) {
     }
 }
 
+/// One of the few small sets whose optimum pruning alone does not prove.
+pub fn beyond_pruning() -> Arc<PointSet> {
+    generated(Generator::Uniform, 60, 120)
+}
+
 pub fn solved(points: &Arc<PointSet>, engine: Option<Engine>) -> Solution {
     let mut options = Options::default();
     options.strategy.engine = engine;
@@ -42,16 +47,24 @@ pub fn solved(points: &Arc<PointSet>, engine: Option<Engine>) -> Solution {
     solution
 }
 
-/// Repeats a test, as the search would, until it has an answer.
+/// Repeats a test, as the search would, until it has an answer. Without an engine it probes first.
 pub fn decide(
     points: &PointSet,
     model: Model,
-    engine: Engine,
+    engine: Option<Engine>,
     threshold: u64,
     witness: &[Triangle],
 ) -> (Verdict, Outcome) {
     let attempt = |round| {
-        let test = Test { threshold, target: None, model, engine, round, proof: true };
+        let test = Test {
+            threshold,
+            target: None,
+            model,
+            engine: engine.unwrap_or(Engine::Cadical),
+            round,
+            probe: engine.is_none(),
+            proof: true,
+        };
         let outcome = run_test(points, &test, witness, &Control::default()).unwrap();
         Some((outcome.verdict(&test), outcome)).filter(|(verdict, _)| *verdict != Verdict::Unknown)
     };
