@@ -26,6 +26,9 @@ pub fn validate(spec: &v1::SweepSpec) -> Result<(), String> {
     Plan::new(spec).map(drop)
 }
 
+/// By generator and size: ascending ranges that do not touch.
+type Seeds = BTreeMap<(String, i32), Vec<Range<i64>>>;
+
 /// A valid sweep, with defaults filled in and no instance twice.
 pub(crate) struct Plan {
     pub name: String,
@@ -34,8 +37,7 @@ pub(crate) struct Plan {
     pub priority: i32,
     pub shard_size: Option<i32>,
     pub solvers: Vec<(String, Strategy)>,
-    /// By generator and size: ascending ranges that do not touch.
-    pub seeds: BTreeMap<(String, i32), Vec<Range<i64>>>,
+    pub seeds: Seeds,
     /// Digests by instance name.
     pub files: BTreeMap<String, String>,
     /// Reasons by path.
@@ -116,8 +118,8 @@ fn within(what: &str, value: u32, min: u32, max: u32) -> Result<i32, String> {
     }
 }
 
-fn seeds(groups: &[v1::GeneratedInstances]) -> Result<BTreeMap<(String, i32), Vec<Range<i64>>>, String> {
-    let mut seeds = BTreeMap::<_, Vec<Range<i64>>>::new();
+fn seeds(groups: &[v1::GeneratedInstances]) -> Result<Seeds, String> {
+    let mut seeds = Seeds::new();
     for group in groups {
         let generator = group.generator.parse::<Generator>().map_err(|error| error.to_string())?;
         let count = within("count", group.count, 1, MAX_ROWS as u32)?;
