@@ -8,9 +8,9 @@ mod aim;
 mod cavity;
 mod polygon;
 mod record;
+mod resistance;
 
 use melt_geometry::{Edge, HalfEdge, Mesh, Triangle};
-use rustc_hash::FxHashMap;
 
 use crate::Control;
 use crate::instance::{Cutoff, Instance};
@@ -18,15 +18,15 @@ use aim::Aim;
 use cavity::Cavity;
 use polygon::Triangulator;
 use record::Record;
+use resistance::Resistance;
 
 /// Random tie-breaks are below this for each edge.
 const NOISE: u64 = 1 << 8;
 /// The cost of an edge that is short, but does not block the next improvement.
 const LATER_COST: u64 = 1 << 18;
 const BLOCKING_COST: u64 = 1 << 24;
-/// What an edge gains for surviving a move. All weights lose a fifth every so many moves.
-const WEIGHT_STEP: u64 = BLOCKING_COST / 10;
-const DECAY_PERIOD: u64 = 300;
+/// What each unit of weight adds to that.
+const WEIGHT_COST: f32 = BLOCKING_COST as f32 / 10.0;
 /// The most triangles tried in one move.
 const MOVE_EFFORT: u64 = 2_000_000;
 
@@ -34,19 +34,10 @@ pub(crate) struct LocalSearch<'a> {
     instance: &'a Instance<'a>,
     mesh: Mesh,
     record: Record<'a>,
-    resistance: FxHashMap<Edge, Resistance>,
+    resistance: Resistance,
     aim: Aim,
     cavity: Cavity,
     triangulator: Triangulator,
-    moves: u64,
-}
-
-#[derive(Clone, Copy, Default)]
-struct Resistance {
-    /// Moves that the edge survived.
-    failures: u32,
-    /// What it costs on top of `BLOCKING_COST`.
-    weight: u64,
 }
 
 impl<'a> LocalSearch<'a> {
@@ -54,12 +45,11 @@ impl<'a> LocalSearch<'a> {
         LocalSearch {
             instance,
             record: Record::new(instance.points, &mesh, goal),
-            resistance: FxHashMap::default(),
+            resistance: Resistance::default(),
             aim: Aim::new(seed),
             cavity: Cavity::new(&mesh),
             triangulator: Triangulator::default(),
             mesh,
-            moves: 0,
         }
     }
 
@@ -74,13 +64,20 @@ impl<'a> LocalSearch<'a> {
     }
 
     /// Searches until the goal is reached, `control` says stop, or `patience` steps of work bring no improvement.
+    ///
+    /// Where many edges tie, having fewer of them is an improvement too. It is lost if the search stops short of the
+    /// last one, and they go ever more slowly, so the work sunk into them adds to the patience.
     pub fn run(&mut self, patience: u64, control: &Control) {
-        let (mut obstacle, mut improved_at) = (self.obstacle(), self.triangulator.work);
+        let (mut obstacle, mut fewest, mut met_at, mut improved_at) = (None, 0, 0, 0);
         while let Some(half) = self.record.pick(&self.mesh, &mut self.aim.random) {
+            let now = self.triangulator.work;
             if obstacle != self.obstacle() {
-                (obstacle, improved_at) = (self.obstacle(), self.triangulator.work);
+                (obstacle, fewest, met_at) = (self.obstacle(), usize::MAX, now);
             }
-            if self.triangulator.work - improved_at >= patience || control.should_stop() {
+            if self.record.blocking_count() < fewest {
+                (fewest, improved_at) = (self.record.blocking_count(), now);
+            }
+            if now - improved_at >= patience + 3 * (improved_at - met_at) || control.should_stop() {
                 return;
             }
             self.attack(half);
@@ -88,14 +85,14 @@ impl<'a> LocalSearch<'a> {
     }
 
     fn attack(&mut self, half: HalfEdge) {
-        self.moves += 1;
+        self.resistance.note_move(self.record.blocking_count());
         let (points, edge) = (self.instance.points, self.mesh.edge(half));
-        let failures = self.resistance.get(&edge).map_or(0, |resistance| resistance.failures);
+        let failures = self.resistance.failures(edge);
         self.aim.choose(self.instance, &self.mesh, half, failures, &mut self.cavity);
         let cost = |edge| match self.record.goal.is_short(points, edge) {
             false => 0,
             true if !self.record.is_blocking(edge) => LATER_COST,
-            true => BLOCKING_COST + self.resistance.get(&edge).map_or(0, |resistance| resistance.weight),
+            true => BLOCKING_COST + (WEIGHT_COST * self.resistance.weight(edge)) as u64,
         };
         let ceiling = self.cavity.diagonals.iter().map(|&edge| cost(edge) + NOISE).sum();
         let corners = self.cavity.corners(&self.mesh);
@@ -106,22 +103,13 @@ impl<'a> LocalSearch<'a> {
             self.record.notice(&self.mesh, &self.cavity.slots);
         }
         if self.mesh.find(edge).is_some() {
-            let resistance = self.resistance.entry(edge).or_default();
-            resistance.failures = resistance.failures.saturating_add(1);
-            resistance.weight += WEIGHT_STEP;
-        }
-        if self.moves.is_multiple_of(DECAY_PERIOD) {
-            self.resistance.values_mut().for_each(|resistance| resistance.weight -= resistance.weight / 5);
+            self.resistance.note_failure(edge);
         }
     }
 
     /// The blocking edges that have resisted, hardest first.
     pub fn stubborn_edges(&self) -> Vec<Edge> {
-        let blocking = self.resistance.iter().filter(|&(&edge, _)| self.record.is_blocking(edge));
-        let mut ranked: Vec<_> =
-            blocking.map(|(&edge, resistance)| (resistance.weight, resistance.failures, edge)).collect();
-        ranked.sort_unstable_by(|a, b| b.cmp(a));
-        ranked.into_iter().map(|(_, _, edge)| edge).collect()
+        self.resistance.ranking().into_iter().filter(|&edge| self.record.is_blocking(edge)).collect()
     }
 
     /// Puts `triangles` in `slots`, as [`Mesh::replace`] does.

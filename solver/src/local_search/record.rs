@@ -48,6 +48,11 @@ impl<'a> Record<'a> {
         self.shortest.is_some_and(|shortest| Cutoff::UpTo(shortest).is_short(self.points, edge))
     }
 
+    /// About how many edges block.
+    pub fn blocking_count(&self) -> usize {
+        self.blocking.len()
+    }
+
     /// Takes note of new triangles in `slots`.
     pub fn notice(&mut self, mesh: &Mesh, slots: &[usize]) {
         self.changed.extend(slots);
