@@ -116,7 +116,7 @@ impl Group {
         }
         let compared_phases = COMPARED_PHASES.map(|phase| row.phases.get(phase).copied().unwrap_or(0.0));
         self.runs.push(Run { status: row.status, proved: row.upper_proved, seconds: row.seconds, compared_phases });
-        // A test that was killed at the limit reports no phases, but its time must not vanish.
+        // A test that crashed reports no phases, but its time must not vanish.
         let other = (row.seconds - row.phases.values().sum::<f64>()).max(0.0);
         for (phase, seconds) in row.phases.iter().map(|(phase, &s)| (phase.as_str(), s)).chain([("other", other)]) {
             *self.phases.entry(phase.to_owned()).or_default() += seconds;

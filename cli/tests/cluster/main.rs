@@ -7,4 +7,5 @@ mod faults;
 mod harness;
 mod operation;
 mod protocol;
+mod reports;
 mod sweeps;

@@ -60,7 +60,7 @@ pub(super) async fn page(State(dashboard): Shared, Path(id): Path<i64>) -> Resul
         } @else {
             @if ended.len() > 1 { figure {
                 (closing_bounds(&entry, ended.iter(), [720, 140]))
-                figcaption { "The gap between the indices of the two bounds after each test, on a logarithmic scale." }
+                figcaption { "The indices of the upper and lower bounds after each test below, on a logarithmic scale." }
             } }
             @if ended.len() == MAX_TESTS { p.note { "These are the last " (MAX_TESTS) " tests." } }
             (table(

@@ -46,7 +46,9 @@ impl Axis {
                 let stride = names.len().div_ceil(MAX_CATEGORY_TICKS).max(1);
                 let ticks = names.iter().enumerate().skip(stride - 1).step_by(stride);
                 let ticks = ticks.map(|(place, name)| (place as f64, name.clone())).collect();
-                Axis { logarithmic: false, range: -0.7..names.len() as f64 - 0.3, ticks }
+                // A few bars should not grow to fill the plot.
+                let padding = (5.0 - names.len() as f64).max(0.0) / 2.0;
+                Axis { logarithmic: false, range: -0.7 - padding..names.len() as f64 - 0.3 + padding, ticks }
             }
         }
     }

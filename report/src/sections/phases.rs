@@ -20,7 +20,7 @@ pub(super) fn by_phase(results: &Results) -> Result<Section, PlotError> {
     let mut section = Section::new("Time by phase");
     section.paragraphs.push(
         "Means are over all runs that have ended, solved or not, and sum over the tests of a run. “Other” is time that \
-         no phase reported, such as that of a test stopped at the limit."
+         no phase reported."
             .into(),
     );
     let groups = results.solvers.values().flat_map(|solver| solver.all_groups());

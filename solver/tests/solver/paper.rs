@@ -164,6 +164,14 @@ fn a_test_without_time_is_unknown() {
     let test = test(PaperOptions::default(), 40, None);
     let outcome = run_test(&points, &test, &[], &Control::with_time_limit(Duration::ZERO)).unwrap();
     assert_eq!(outcome.verdict(&test), Verdict::Unknown);
+    // Wherever these limits cut HiGHS off, its incumbent must not pass for the optimum.
+    let optimum = solved(&points, None).lower.squared;
+    for milliseconds in [20, 100, 400] {
+        let control = Control::with_time_limit(Duration::from_millis(milliseconds));
+        let outcome =
+            run_test(&points, &Test { threshold: 1, target: Some(30), ..test.clone() }, &[], &control).unwrap();
+        assert!(outcome.refutation.is_none_or(|(upper, _)| upper.squared == optimum));
+    }
 }
 
 #[test]
