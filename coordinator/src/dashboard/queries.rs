@@ -33,7 +33,7 @@ pub(super) async fn sweeps(pool: &PgPool, id: Option<i32>) -> Result<Vec<Sweep>>
         "SELECT id, name, goal, priority, time_limit, total, open, optimal, bounded, done, failed, unfinished, seconds,
                 CASE WHEN unfinished = 0 THEN 'finished' ELSE state END AS state,
                 extract(epoch FROM now() - created_at)::float8 AS age,
-                progress_at > now() - interval '10 seconds'
+                progress_at > greatest(created_at, now() - interval '10 seconds')
                     OR EXISTS (SELECT FROM tasks WHERE sweep_id = sweeps.id AND lease_until > now()) AS served
          FROM sweeps WHERE ($1::integer IS NULL OR id = $1) AND NOT starts_with(name, chr(1)) ORDER BY id DESC",
     )

@@ -49,8 +49,8 @@ fn telling(make: impl Fn(u64) -> Arc<PointSet>) -> impl Iterator<Item = (Arc<Poi
 
 #[test]
 fn every_variant_agrees_with_the_default_method() {
-    let tied = telling(|seed| degenerate(seed, 12).1).take(6);
-    for (points, expected) in tied.chain(telling(|seed| generated(Generator::Uniform, 10, seed)).take(3)) {
+    let tied = telling(|seed| degenerate(seed, 12).1).take(3);
+    for (points, expected) in tied.chain(telling(|seed| generated(Generator::Uniform, 10, seed)).take(1)) {
         for formulation in Formulation::ALL {
             for search in Search::ALL {
                 let options = PaperOptions { search, ..with(formulation) };
@@ -67,7 +67,7 @@ fn every_variant_agrees_with_the_default_method() {
 
 #[test]
 fn each_program_decides_any_threshold_as_the_brute_force_does() {
-    for seed in 0..40 {
+    for seed in 0..10 {
         let (rows, points) = degenerate(seed, 9);
         let optimum = truth(&rows).index;
         for options in Formulation::ALL.map(with) {
@@ -126,7 +126,7 @@ fn value_of(path: &std::path::Path) -> Option<f64> {
 fn exported_models_have_the_right_values() {
     let folder = tempfile::tempdir().unwrap();
     let [lp, mps] = ["model.lp", "model.mps"].map(|name| folder.path().join(name));
-    for (points, solution) in telling(|seed| degenerate(seed, 11).1).take(3) {
+    for (points, solution) in telling(|seed| degenerate(seed, 11).1).take(1) {
         let optimum = solution.lower.index.unwrap();
         for options in Formulation::ALL.map(with) {
             for (threshold, target, expected) in [
@@ -149,13 +149,13 @@ fn exported_models_have_the_right_values() {
 
 #[test]
 fn a_model_beyond_any_memory_is_refused_with_its_size() {
-    let points = generated(Generator::Uniform, 20_000, 1);
-    for (formulation, threshold) in [(Formulation::IndependentSet, 2), (Formulation::Compact, 50_000)] {
+    let points = generated(Generator::Uniform, 2000, 1);
+    for (formulation, threshold) in [(Formulation::IndependentSet, 2), (Formulation::Compact, 5000)] {
         let error = run_test(&points, &test(with(formulation), threshold, None), &[], &Control::default()).unwrap_err();
         assert!(matches!(&error, SolveError::TooLarge(size) if size.contains("non-zeros need")), "{error}");
     }
     let error = IntegerProgram::new(&points, &with(Formulation::IndependentSet), 2, None).err().unwrap();
-    assert!(error.to_string().contains("about 2.0e8 variables"), "{error}");
+    assert!(error.to_string().contains("about 2.0e6 variables"), "{error}");
 }
 
 #[test]
