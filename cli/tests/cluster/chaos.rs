@@ -67,15 +67,16 @@ fn answers(rows: Vec<Row>) -> Vec<[String; 9]> {
 #[test]
 fn faults_change_no_result() {
     let (faults, seed) = (setting("MELT_FAULTS", FAULTS.len() as u32), setting("MELT_FAULT_SEED", 1));
-    let spec = |name, round: u32| {
-        uniform(name, "shard_size = 4\ntime_limit = '10m'", &SIZES, round * 1000u32.div_ceil(faults).max(60), "")
+    let seeds_per_round = 1000u32.div_ceil(faults).max(60);
+    let spec = |name, round: u32, shard_size: u32| {
+        uniform(name, &format!("shard_size = {shard_size}\ntime_limit = '10m'"), &SIZES, round * seeds_per_round, "")
     };
     let mut random = fastrand::Rng::with_seed(seed.into());
     let mut cluster = Cluster::with_lease(LEASE);
     cluster.add_coordinator();
     let cables = [(); 3].map(|()| cluster.another_proxy());
     let mut workers = cables.each_ref().map(|cable| cluster.worker(&format!("--coordinator {}", cable.url)));
-    cluster.submit(&spec("calm", faults));
+    cluster.submit(&spec("calm", faults, 200));
     let calm = answers(cluster.finish("calm"));
     assert!(calm.len() >= 5000 && calm.iter().all(|row| row[2] == "optimal"));
 
@@ -85,10 +86,10 @@ fn faults_change_no_result() {
             deck = FAULTS.to_vec();
             random.shuffle(&mut deck);
         }
-        // The sweep grows before each fault, so that every fault meets work in progress.
-        let before = cluster.sweep(if round == 1 { "calm" } else { "stormy" }).optimal * u64::from(round > 1);
-        cluster.submit(&spec("stormy", round));
-        wait_until("progress", || cluster.sweep("stormy").optimal > before);
+        // The sweep grows before each fault, which strikes once the new part is under way.
+        let earlier = u64::from((round - 1) * seeds_per_round) * SIZES.len() as u64;
+        cluster.submit(&spec("stormy", round, seeds_per_round / 8));
+        wait_until("progress", || cluster.sweep("stormy").optimal > earlier);
         let (fault, victim, pending) =
             (deck.pop().unwrap(), random.usize(..workers.len()), cluster.sweep("stormy").pending);
         println!("fault {round}: {fault:?}, with {pending} instances pending");

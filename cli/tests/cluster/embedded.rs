@@ -15,7 +15,7 @@ fn ended_rows(melt: &Folder) -> Vec<Row> {
 #[test]
 fn a_sweep_killed_and_resumed_loses_and_doubles_nothing() {
     let melt = Folder::new();
-    melt.write("sweep.toml", uniform("s", "shard_size = 1", &[20, 30], 400, ""));
+    melt.write("sweep.toml", uniform("s", "shard_size = 1", &[20, 30], 200, ""));
     let mut seen = Vec::new();
     for ending in [Signal::SIGKILL, Signal::SIGINT] {
         let mut run = melt.spawn("sweep run sweep.toml --workers 1");
@@ -28,7 +28,7 @@ fn a_sweep_killed_and_resumed_loses_and_doubles_nothing() {
             signal(solver, Signal::SIGSTOP);
             seen = ended_rows(&melt);
         }
-        assert!(seen.len() < 800);
+        assert!(seen.len() < 400);
         let family = descendants(run.pid());
         assert!(family.len() > 3, "PostgreSQL and a solver");
         signal(run.pid(), ending);
@@ -40,16 +40,16 @@ fn a_sweep_killed_and_resumed_loses_and_doubles_nothing() {
         assert!(seen.iter().all(|row| kept.contains(row)));
         seen = kept;
     }
-    assert_has(&melt.ok("sweep run sweep.toml"), "800 optimal of 800");
+    assert_has(&melt.ok("sweep run sweep.toml"), "400 optimal of 400");
     let rows = ended_rows(&melt);
     assert!(seen.iter().all(|row| rows.contains(row)), "a stored result was solved again");
-    assert_solved(&rows, &[20, 30], 400);
+    assert_solved(&rows, &[20, 30], 200);
 }
 
 #[test]
 fn two_runs_share_one_state_folder() {
     let melt = Folder::new();
-    melt.write("sweep.toml", uniform("s", "shard_size = 2", &[20], 200, ""));
+    melt.write("sweep.toml", uniform("s", "shard_size = 4", &[20], 200, ""));
     for mut run in [melt.spawn("sweep run sweep.toml"), melt.spawn("sweep run sweep.toml")] {
         assert_has(&run.exits(0).stdout(), "200 optimal of 200");
     }

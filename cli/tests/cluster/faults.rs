@@ -70,7 +70,7 @@ fn a_result_outlasts_the_only_coordinator_and_one_of_two_may_die() {
 
     cluster.add_coordinator();
     let _other = cluster.worker("");
-    cluster.submit(&uniform("two", "shard_size = 1", &[20], 300, ""));
+    cluster.submit(&uniform("two", "shard_size = 3", &[20], 300, ""));
     wait_until("some results", || cluster.sweep("two").optimal > 0);
     cluster.coordinators.remove(0);
     assert_solved(&cluster.finish("two"), &[20], 300);

@@ -43,7 +43,7 @@ pub(crate) async fn load(pool: &PgPool, result_id: i64) -> Result<(Arc<PointSet>
         return Err(Error::Conflict(row.error.unwrap_or_default()));
     }
     let series = series_for(pool, &[result_id]).await?.remove(&series_of(result_id)).ok_or_else(none)?;
-    let solution = Solution {
+    let mut solution = Solution {
         triangles: decode(&triangles)?.as_triangles().map_err(Error::Broken)?.to_vec(),
         lower,
         upper,
@@ -51,7 +51,12 @@ pub(crate) async fn load(pool: &PgPool, result_id: i64) -> Result<(Arc<PointSet>
         heuristic: HeuristicBounds { hull, non_separated: row.non_separated },
         timings: row.timings,
     };
-    Ok((point_sets::load(pool, &series.instance(result_id)).await?, solution, row.seconds))
+    let points = point_sets::load(pool, &series.instance(result_id)).await?;
+    let completed = move || {
+        melt_solver::steps::complete(&points, &mut solution);
+        (points, solution, row.seconds)
+    };
+    Ok(tokio::task::spawn_blocking(completed).await?)
 }
 
 pub(crate) async fn witness(pool: &PgPool, lease: v1::Lease) -> Result<v1::Triangles> {
