@@ -137,6 +137,23 @@ fn delaunay_circles_are_empty() {
 }
 
 #[test]
+fn stretching_gives_the_delaunay_triangulation_of_the_squeezed_points() {
+    let edges = |mesh: &Mesh| sorted(mesh.edges().collect());
+    let rows = Generator::Uniform.generate(300, 1);
+    let tenth = |x: &Decimal| format!("{x}e-1").parse().unwrap();
+    let squeezed = PointSet::new(&rows.iter().map(|[x, y]| [tenth(x), y.clone()]).collect::<Vec<_>>()).unwrap();
+    let points = PointSet::new(&rows).unwrap();
+    let mut mesh = Mesh::delaunay(&points);
+    mesh.stretch(&points, 0.0, 10.0, || false);
+    assert_eq!(edges(&mesh), edges(&Mesh::delaunay(&squeezed)));
+    for points in samples() {
+        let mut mesh = Mesh::delaunay(&points);
+        mesh.stretch(&points, 0.3, 100.0, || false);
+        points.check_triangulation(mesh.triangles()).unwrap();
+    }
+}
+
+#[test]
 fn constraints_are_kept_or_refused() {
     let mut random = fastrand::Rng::with_seed(1);
     for points in samples() {
@@ -174,5 +191,8 @@ fn any_changed_corner_breaks_a_triangulation() {
 fn generators_never_change() {
     let last_row = |generator: Generator| generator.generate(250, 7)[249].each_ref().map(Decimal::to_string).join(" ");
     let generators = [Generator::Uniform, Generator::Normal, Generator::Clustered, Generator::Lattice];
-    assert_eq!(generators.map(last_row), ["0.708013545792 0.36281258028", "-0.540940382427 0.630846739433", "0.776177580682 -0.045595859582", "3 24"]);
+    assert_eq!(
+        generators.map(last_row),
+        ["0.708013545792 0.36281258028", "-0.540940382427 0.630846739433", "0.776177580682 -0.045595859582", "3 24"]
+    );
 }

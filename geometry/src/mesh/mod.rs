@@ -2,6 +2,7 @@
 
 mod constrained;
 mod delaunay;
+mod stretched;
 mod walk;
 
 use rustc_hash::FxHashMap;

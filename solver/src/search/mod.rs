@@ -50,16 +50,17 @@ fn default_tests(strategy: &Strategy, state: &SearchState, slots: usize) -> Vec<
     {
         thresholds.rotate_right(1);
     }
-    let mut tests = vec![test(Model::Separators, engine, first), test(Model::Repair, engine, first)];
+    let mut tests =
+        Vec::from([Model::Separators, Model::Repair, Model::Restart].map(|model| test(model, engine, first)));
     tests.extend(thresholds.into_iter().map(|threshold| test(Model::Triangles, engine, threshold)));
-    tests[..3].sort_by_key(|test| test.round);
-    tests.insert(4, test(Model::Triangles, strategy.engine.unwrap_or(Engine::Highs), first));
+    tests[..4].sort_by_key(|test| test.round);
+    tests.insert(5, test(Model::Triangles, strategy.engine.unwrap_or(Engine::Highs), first));
 
     let mut chosen: Vec<Test> = Vec::new();
     for test in tests {
         let repeats = |other: &Test| {
             (other.model, other.engine) == (test.model, test.engine)
-                && (test.model == Model::Repair || other.threshold == test.threshold)
+                && (matches!(test.model, Model::Repair | Model::Restart) || other.threshold == test.threshold)
         };
         if chosen.len() < slots && !state.running.iter().chain(&chosen).any(repeats) {
             chosen.push(test);

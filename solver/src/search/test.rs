@@ -14,7 +14,7 @@ use crate::{Bound, Certificate, Engine, Timings};
 pub struct Test {
     /// Edges with a smaller index are forbidden.
     pub threshold: u64,
-    /// The largest index worth reaching. Repair and IP 4.7 aim for it; the other models only lean towards it.
+    /// The largest index worth reaching. Local search and IP 4.7 aim for it; the other models only lean towards it.
     pub target: Option<u64>,
     pub model: Model,
     pub engine: Engine,
@@ -32,6 +32,8 @@ pub struct Test {
 pub enum Model {
     /// Local search, with exact repair where it stalls.
     Repair,
+    /// Local search from new triangulations of long, parallel edges.
+    Restart,
     /// The separator model on the short edges that resist local search.
     Separators,
     /// Pruning and the triangle model on a window around them.
@@ -44,6 +46,7 @@ impl std::fmt::Display for Model {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
             Model::Repair => f.write_str("repair"),
+            Model::Restart => f.write_str("restart"),
             Model::Separators => f.write_str("separators"),
             Model::Triangles => f.write_str("triangles"),
             Model::Paper(options) => options.formulation.fmt(f),
@@ -56,7 +59,7 @@ impl Test {
     pub(crate) fn time_slice(&self, points: usize) -> std::time::Duration {
         let base = match self.model {
             Model::Separators => 0.08,
-            Model::Repair => (1e-3 * points as f64).min(0.7),
+            Model::Repair | Model::Restart => (6e-4 * points as f64).min(0.5) + 1e-4 * points as f64,
             _ => 5.0,
         };
         std::time::Duration::from_secs_f64((base + 1e-5 * points as f64) * f64::from(1 << self.round.min(20)))
@@ -64,7 +67,7 @@ impl Test {
 
     /// Whether bounds with these indices already answer the test.
     pub fn is_pointless(&self, lower: u64, upper: Option<u64>) -> bool {
-        let optimises = matches!(self.model, Model::Repair | Model::Paper(_));
+        let optimises = matches!(self.model, Model::Repair | Model::Restart | Model::Paper(_));
         let highest = self.target.filter(|_| optimises).unwrap_or(self.threshold);
         lower >= highest || upper.is_some_and(|upper| upper < self.threshold || upper <= lower)
     }

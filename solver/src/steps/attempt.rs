@@ -56,7 +56,9 @@ pub(super) fn run(
     let (Some(forbidden), Some(goal)) = (forbidden, goal) else {
         return Err(SolveError::InvalidTest("a threshold below 2 forbids nothing".into()));
     };
-    let seed = test.threshold << 16 ^ u64::from(test.round) << 8 ^ test.model.to_string().len() as u64;
+    let seed = test.threshold << 16
+        ^ u64::from(test.round) << 8
+        ^ test.model.to_string().bytes().fold(0, |hash, byte| hash ^ u64::from(byte));
     let search = timings.time("local-search", || LocalSearch::new(&instance, mesh, Cutoff::UpTo(goal), seed));
     let before = search.obstacle();
     // Handing in a witness takes about as long as setting up did.

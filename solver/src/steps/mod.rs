@@ -2,6 +2,7 @@
 
 mod attempt;
 mod repair;
+mod restart;
 mod separators;
 mod triangles;
 
@@ -69,6 +70,7 @@ pub fn run_test(
 ) -> Result<Outcome, SolveError> {
     match test.model {
         Model::Repair => attempt::run(points, test, witness, control, repair::run),
+        Model::Restart => attempt::run(points, test, witness, control, restart::run),
         Model::Separators => attempt::run(points, test, witness, control, separators::run),
         Model::Triangles => attempt::run(points, test, witness, control, triangles::run),
         Model::Paper(options) => crate::paper::run_test(points, &options, test, control),

@@ -22,7 +22,7 @@ fn a_stopped_test_is_unknown_and_never_infeasible() {
     let (threshold, delaunay) = (solved(&points, None).lower.index.unwrap(), Mesh::delaunay(&points).into_triangles());
     let stopped = Control::default();
     stopped.cancel();
-    for model in [Model::Repair, Model::Separators, Model::Triangles] {
+    for model in [Model::Repair, Model::Restart, Model::Separators, Model::Triangles] {
         for engine in [Engine::Cadical, Engine::Highs] {
             let test = Test { threshold, target: None, model, engine, round: 0, probe: true, proof: false };
             assert_eq!(run_test(&points, &test, &delaunay, &stopped).unwrap().verdict(&test), Verdict::Unknown);
