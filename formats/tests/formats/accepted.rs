@@ -115,7 +115,7 @@ fn columns_by_their_shape() {
         check(rows(pattern), "");
     }
     check(rows("X Y").replace('.', ","), "");
-    check(rows("\"X\";\"Y\"").replace('.', ",").replace(';', ","), "");
+    check(rows("\"X\",\"Y\"").replace('.', ","), "");
     check(rows("I X Y"), "taken as an id");
     check(format!("id,u,v\n{}", rows("I0,X,Y")), "\"u\" and \"v\" are taken as x and y");
     check(format!("4\n{POINTS}"), "");
