@@ -15,7 +15,7 @@ pub(super) struct MethodArgs {
     /// The engine of every threshold test. An "infeasible" from HiGHS is no proof
     #[arg(long, value_enum, default_value = "auto")]
     engine: EngineName,
-    /// Keep an engine's proof however large it is
+    /// Keep the upper bound's proof however large it is
     #[arg(long)]
     proof: bool,
     /// The paper's threshold search [default: doubling]
