@@ -73,6 +73,10 @@ impl Spelling {
             }
             return Ok(number);
         }
+        // The usual case, quickly. Commas, spaces and apostrophes all come before the minus sign in ASCII.
+        if self.point.as_ref().is_some_and(|point| point.is_decimal) && field.bytes().min() >= Some(b'-') {
+            return Ok(Cow::Borrowed(field));
+        }
         let (mut points, mut commas, mut spaces) = (0, 0, 0);
         for byte in field.bytes() {
             points += usize::from(byte == b'.');

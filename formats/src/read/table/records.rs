@@ -104,6 +104,12 @@ impl<'a> Records<'a> {
     fn bare_field(&mut self) -> &'a str {
         let rest = self.lines.rest;
         let is_end = |byte: u8| self.delimiter.map_or(byte.is_ascii_whitespace(), |d| byte == d || byte == b'\n');
+        // The usual case, quickly: a field without spaces or `#` has nothing to trim.
+        let simple = rest.bytes().position(|byte| !(b'-'..=b'z').contains(&byte) || byte == b';');
+        if let Some(end) = simple.filter(|&end| is_end(rest.as_bytes()[end])) {
+            self.lines.rest = &rest[end..];
+            return &rest[..end];
+        }
         let mut field = &rest[..rest.bytes().position(is_end).unwrap_or(rest.len())];
         // Between delimiters, `#` starts a comment only after a number: "Site #3" is a name.
         if let Some(hash) = field.bytes().position(|byte| byte == b'#')
