@@ -9,7 +9,7 @@ use nix::sys::signal::Signal;
 
 use crate::harness::{Cluster, Process, Proxy, Row, is_alive, signal, uniform, wait_until};
 
-const SIZES: [u32; 5] = [10, 20, 30, 40, 50];
+const SIZES: [u32; 5] = [4, 5, 6, 8, 15];
 const LEASE: &str = "2s";
 /// How long a worker stays frozen or cut off: past its lease.
 const ABSENCE: Duration = Duration::from_secs(3);

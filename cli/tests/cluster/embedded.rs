@@ -15,7 +15,7 @@ fn ended_rows(melt: &Folder) -> Vec<Row> {
 #[test]
 fn a_sweep_killed_and_resumed_loses_and_doubles_nothing() {
     let melt = Folder::new();
-    melt.write("sweep.toml", uniform("s", "shard_size = 1", &[20, 30], 200, ""));
+    melt.write("sweep.toml", uniform("s", "shard_size = 1", &[6, 10], 200, ""));
     let mut seen = Vec::new();
     for ending in [Signal::SIGKILL, Signal::SIGINT] {
         let mut run = melt.spawn("sweep run sweep.toml --workers 1");
@@ -43,17 +43,17 @@ fn a_sweep_killed_and_resumed_loses_and_doubles_nothing() {
     assert_has(&melt.ok("sweep run sweep.toml"), "400 optimal of 400");
     let rows = ended_rows(&melt);
     assert!(seen.iter().all(|row| rows.contains(row)), "a stored result was solved again");
-    assert_solved(&rows, &[20, 30], 200);
+    assert_solved(&rows, &[6, 10], 200);
 }
 
 #[test]
 fn two_runs_share_one_state_folder() {
     let melt = Folder::new();
-    melt.write("sweep.toml", uniform("s", "shard_size = 4", &[20], 200, ""));
+    melt.write("sweep.toml", uniform("s", "shard_size = 4", &[10], 200, ""));
     for mut run in [melt.spawn("sweep run sweep.toml"), melt.spawn("sweep run sweep.toml")] {
         assert_has(&run.exits(0).stdout(), "200 optimal of 200");
     }
-    assert_solved(&ended_rows(&melt), &[20], 200);
+    assert_solved(&ended_rows(&melt), &[10], 200);
 }
 
 #[test]

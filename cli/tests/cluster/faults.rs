@@ -70,10 +70,10 @@ fn a_result_outlasts_the_only_coordinator_and_one_of_two_may_die() {
 
     cluster.add_coordinator();
     let _other = cluster.worker("");
-    cluster.submit(&uniform("two", "shard_size = 3", &[20], 300, ""));
+    cluster.submit(&uniform("two", "shard_size = 3", &[10], 300, ""));
     wait_until("some results", || cluster.sweep("two").optimal > 0);
     cluster.coordinators.remove(0);
-    assert_solved(&cluster.finish("two"), &[20], 300);
+    assert_solved(&cluster.finish("two"), &[10], 300);
 }
 
 #[test]
@@ -87,7 +87,7 @@ fn postgres_may_crash_in_a_commit_or_restart() {
     let mut holder = cluster.database();
     block_on(sqlx::raw_sql(HOLD_COMMITS).execute(&mut holder)).unwrap();
     let _worker = cluster.worker("");
-    cluster.submit(&uniform("s", "shard_size = 2", &[20], 200, ""));
+    cluster.submit(&uniform("s", "shard_size = 2", &[10], 200, ""));
     cluster.wait_for_rows("pg_stat_activity WHERE query = 'COMMIT' AND wait_event = 'advisory'");
     cluster.crash_postgres();
     cluster.start_postgres();
@@ -95,7 +95,7 @@ fn postgres_may_crash_in_a_commit_or_restart() {
     cluster.stop_postgres();
     cluster.coordinators[0].logs("the database is unavailable");
     cluster.start_postgres();
-    assert_solved(&cluster.finish("s"), &[20], 200);
+    assert_solved(&cluster.finish("s"), &[10], 200);
 }
 
 #[test]

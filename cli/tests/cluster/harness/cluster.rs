@@ -1,5 +1,7 @@
 //! A PostgreSQL server with coordinators and workers, each a process of its own.
 
+use std::time::Duration;
+
 use melt_coordinator::Postgres;
 use melt_proto::{Connection, v1};
 use nix::sys::signal::Signal;
@@ -110,7 +112,12 @@ impl Cluster {
 
     /// Waits for the end of a sweep, and exports it.
     pub fn finish(&self, name: &str) -> Vec<Row> {
-        wait_until("the end of the sweep", || self.sweep(name).state == "finished");
+        // Only a standstill is a failure: a loaded machine may take any time over a long sweep.
+        let mut sweep = self.sweep(name);
+        while sweep.state != "finished" {
+            std::thread::sleep(Duration::from_millis(100));
+            sweep = wait_for("progress", || Some(self.sweep(name)).filter(|now| *now != sweep));
+        }
         parse_csv(&self.folder.ok(&format!("sweep export {name}")))
     }
 

@@ -25,7 +25,8 @@ pub fn wait_for<T>(what: &str, mut probe: impl FnMut() -> Option<T>) -> T {
             return found;
         }
         assert!(start.elapsed() < Duration::from_secs(240), "gave up waiting for {what}");
-        std::thread::sleep(Duration::from_millis(25));
+        // Probes cost processor time, which a long wait is probably short of.
+        std::thread::sleep((start.elapsed() / 10).clamp(Duration::from_millis(20), Duration::from_millis(250)));
     }
 }
 
