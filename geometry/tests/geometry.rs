@@ -109,12 +109,14 @@ fn close_pairs_match_a_sort_of_all_pairs() {
 fn empty_triangles_match_their_definition() {
     for points in samples() {
         let (tree, ids) = (KdTree::new(&points), points.ids());
-        let a = ids[ids.len() / 2];
+        let (a, pairs) = (ids[ids.len() / 2], pairs(&points));
         let (mut expected, mut around) = (Vec::new(), Vec::new());
         for &b in ids.iter().filter(|&&b| b != a) {
             let is_edge = !ids.iter().any(|&c| points.blocks(c, Edge::new(a, b)));
             assert_eq!(tree.is_edge(&points, Edge::new(a, b)), is_edge);
             let apexes: Vec<_> = ids.iter().copied().filter(|&c| is_empty_triangle(&points, [a, b, c])).collect();
+            let is_crossed = pairs.iter().any(|&pair| points.crosses(pair, Edge::new(a, b)));
+            assert_eq!(tree.is_crossed(&points, Edge::new(a, b), usize::MAX), Some(is_crossed));
             if is_edge {
                 assert_eq!(sorted(tree.apexes(&points, a, b)), apexes);
             }

@@ -5,11 +5,24 @@ use melt_geometry::{Edge, Mesh, PointSet};
 use crate::instance::{Cutoff, Instance};
 use crate::{Control, HeuristicBounds};
 
+const SMALL_SIZE: usize = 2_000;
+
 /// The shortest hull edge and the shortest edge that no other edge crosses. Every triangulation has both.
 pub fn bounds(points: &PointSet, control: &Control) -> HeuristicBounds {
-    let (instance, mesh) = index_and_triangulate(points);
-    let non_separated = shortest_non_separated(&instance, &mesh, control);
+    let instance = Instance::new(points);
+    let non_separated =
+        among_closest_pairs(&instance).or_else(|| shortest_non_separated(&instance, &Mesh::delaunay(points), control));
     with_indices(&instance, non_separated, control)
+}
+
+/// On small sets the closest pairs mostly hold the answer, and cost less than a triangulation.
+fn among_closest_pairs(instance: &Instance) -> Option<Edge> {
+    let (points, hull_edge) = (instance.points, shortest_hull_edge(instance.points));
+    let pairs = instance.tree.shortest_pairs(points, if points.len() <= SMALL_SIZE { 4 + points.len() / 4 } else { 0 });
+    pairs.into_iter().find_map(|pair| match Cutoff::Below(hull_edge).is_short(points, pair) {
+        true => (!instance.is_separated(pair) && instance.tree.is_edge(points, pair)).then_some(pair),
+        false => Some(hull_edge),
+    })
 }
 
 pub(crate) fn index_and_triangulate(points: &PointSet) -> (Instance<'_>, Mesh) {

@@ -14,7 +14,10 @@ impl Instance<'_> {
     /// Whether any edge crosses `edge`.
     pub fn is_separated(&self, edge: Edge) -> bool {
         let has_pair = |sides| crossing_pairs(self.points, edge, sides, 0).is_none();
-        self.neighbourhoods(edge).any(has_pair) || has_pair(self.apexes(edge))
+        // The tree's order is cheap, but on a large set it can stray far before it has seen all that is near.
+        let is_crossed = |budget| self.tree.is_crossed(self.points, edge, budget);
+        is_crossed(1_000)
+            .unwrap_or_else(|| self.neighbourhoods(edge).any(has_pair) || is_crossed(usize::MAX) == Some(true))
     }
 
     /// About `count` pairs that cross `edge`, shortest first. A point may block some of them.

@@ -38,8 +38,7 @@ impl KdTree {
     pub fn shortest_pairs(&self, points: &PointSet, count: usize) -> Vec<Edge> {
         let wanted = (count as u64).min(self.items.len() as u64 * (self.items.len() as u64 - 1) / 2);
         let Some(last) = (wanted as usize).checked_sub(1) else { return Vec::new() };
-        let neighbours = self.items.windows(2).map(|pair| distance_squared(&pair[0], &pair[1]));
-        let mut radius = neighbours.fold(f64::INFINITY, f64::min).max(1.0);
+        let mut radius = self.guess_radius(last);
         loop {
             let within = Count { sure: radius, possible: radius, decide: |_| true, stop: &|| false };
             let found = self.count(self.root(), self.root(), &within).unwrap_or(0);
@@ -54,6 +53,16 @@ impl KdTree {
         let end = pairs.partition_point(|&pair| points.compare(pair, pairs[last]).is_le());
         pairs.truncate(end);
         pairs
+    }
+
+    /// A squared distance within which about `count` pairs lie. Neighbours in the tree's order are a sample of the
+    /// close pairs, about a third of them.
+    fn guess_radius(&self, count: usize) -> f64 {
+        let mut gaps: Vec<_> =
+            self.items.windows(2).map(|pair| distance_squared(&pair[0], &pair[1]).to_bits()).collect();
+        // The longer gaps are jumps between leaves, and could take in far too many pairs.
+        let rank = (count / 3).min(gaps.len() / 12);
+        f64::from_bits(*gaps.select_nth_unstable(rank).1).max(1.0)
     }
 
     /// Squared distances of positions: up to the first a pair is surely shorter, past the second surely longer.

@@ -57,12 +57,14 @@ impl std::fmt::Display for Model {
 impl Test {
     /// How long a test of the default method works before it gives up.
     pub(crate) fn time_slice(&self, points: usize) -> std::time::Duration {
-        let base = match self.model {
-            Model::Separators => 0.08,
-            Model::Repair | Model::Restart => (6e-4 * points as f64).min(0.5) + 1e-4 * points as f64,
-            _ => 5.0,
+        // Local search gets about as long as the first window takes to build and prune.
+        let size = points as f64;
+        let seconds = match self.model {
+            Model::Separators => (2e-4 * size).min(0.08) + 1e-5 * size,
+            Model::Repair | Model::Restart => (6e-7 * size * size).min(0.4) + 1e-4 * size,
+            Model::Triangles | Model::Paper(_) => 5.0 + 1e-5 * size,
         };
-        std::time::Duration::from_secs_f64((base + 1e-5 * points as f64) * f64::from(1 << self.round.min(20)))
+        std::time::Duration::from_secs_f64(seconds * f64::from(1 << self.round.min(20)))
     }
 
     /// Whether bounds with these indices already answer the test.

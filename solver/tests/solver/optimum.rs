@@ -2,7 +2,7 @@
 
 use melt_geometry::Mesh;
 use melt_solver::steps::{Model, Verdict};
-use melt_solver::{Control, Decimal, Engine, Generator, PointSet, Solution, bounds, explain};
+use melt_solver::{Control, Decimal, Edge, Engine, Generator, PointSet, Solution, bounds, explain};
 
 use crate::brute_force::{Point, truth};
 use crate::support::{beyond_pruning, decide, degenerate, generated, point_set, solved, verified};
@@ -90,8 +90,21 @@ fn both_engines_agree_on_generated_sets() {
             let points = generated(generator, 30, seed);
             let solution = solved(&points, None);
             assert!(verified(&points, &solution).optimal_proved);
+            assert_eq!(bounds(&points, &Control::default()), solution.heuristic);
             assert_eq!(solved(&points, Some(Engine::Highs)).lower.squared, solution.lower.squared);
         }
+    }
+}
+
+#[test]
+fn the_non_separated_bound_matches_its_definition() {
+    for (seed, generator) in (0..6).zip([Generator::Uniform, Generator::Normal].into_iter().cycle()) {
+        let points = generated(generator, 150, seed);
+        let mut pairs: Vec<_> = (0..150).flat_map(|a| (0..a).map(move |b| Edge::new(a, b))).collect();
+        points.sort_by_length(&mut pairs);
+        let first = pairs.iter().position(|&edge| !pairs.iter().any(|&other| points.crosses(edge, other))).unwrap();
+        let bound = bounds(&points, &Control::default()).non_separated.unwrap();
+        assert_eq!((bound.edge, bound.index), (pairs[first], Some(first as u64 + 1)));
     }
 }
 
