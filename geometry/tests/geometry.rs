@@ -106,6 +106,16 @@ fn close_pairs_match_a_sort_of_all_pairs() {
 }
 
 #[test]
+fn close_pairs_in_a_dense_cluster_are_not_all_listed() {
+    let shrunk = |row: &[Decimal; 2]| row.each_ref().map(|value| format!("{value}e-5").parse().unwrap());
+    let mut rows = Generator::Uniform.generate(100_000, 1);
+    rows.extend(Generator::Uniform.generate(60_000, 2).iter().map(shrunk));
+    let points = PointSet::new(&rows).unwrap();
+    // The cluster alone has 1.8 billion pairs.
+    assert_eq!(KdTree::new(&points).shortest_pairs(&points, 250_000).len(), 250_000);
+}
+
+#[test]
 fn empty_triangles_match_their_definition() {
     for points in samples() {
         let (tree, ids) = (KdTree::new(&points), points.ids());

@@ -38,15 +38,7 @@ impl KdTree {
     pub fn shortest_pairs(&self, points: &PointSet, count: usize) -> Vec<Edge> {
         let wanted = (count as u64).min(self.items.len() as u64 * (self.items.len() as u64 - 1) / 2);
         let Some(last) = (wanted as usize).checked_sub(1) else { return Vec::new() };
-        let mut radius = self.guess_radius(last);
-        loop {
-            let within = Count { sure: radius, possible: radius, decide: |_| true, stop: &|| false };
-            let found = self.count(self.root(), self.root(), &within).unwrap_or(0);
-            if found >= wanted {
-                break;
-            }
-            radius *= (1.2 * wanted as f64 / found.max(1) as f64).clamp(1.5, 16.0);
-        }
+        let radius = self.radius_for(wanted);
         let mut pairs = Vec::new();
         self.list(self.root(), self.root(), self.doubt_around(radius).1, &mut |pair| pairs.push(pair));
         points.sort_by_length(&mut pairs);
@@ -55,14 +47,29 @@ impl KdTree {
         pairs
     }
 
-    /// A squared distance within which about `count` pairs lie. Neighbours in the tree's order are a sample of the
-    /// close pairs, about a third of them.
-    fn guess_radius(&self, count: usize) -> f64 {
+    /// A squared distance within which `wanted` pairs lie, and not many times more unless they tie.
+    fn radius_for(&self, wanted: u64) -> f64 {
+        // Neighbours in the tree's order are about a third of the close pairs, which makes a good first guess.
         let mut gaps: Vec<_> =
             self.items.windows(2).map(|pair| distance_squared(&pair[0], &pair[1]).to_bits()).collect();
-        // The longer gaps are jumps between leaves, and could take in far too many pairs.
-        let rank = (count / 3).min(gaps.len() / 12);
-        f64::from_bits(*gaps.select_nth_unstable(rank).1).max(1.0)
+        let rank = (wanted as usize / 3).min(gaps.len() / 2);
+        let mut radius = f64::from_bits(*gaps.select_nth_unstable(rank).1).max(1.0);
+        let (mut too_small, mut enough) = (1.0, f64::INFINITY);
+        while enough > 1.1 * too_small {
+            let within = Count { sure: radius, possible: radius, decide: |_| true, stop: &|| false };
+            match self.count(self.root(), self.root(), &within).unwrap_or(0) {
+                found if found < wanted => {
+                    (too_small, radius) =
+                        (radius, radius * (1.2 * wanted as f64 / found.max(1) as f64).clamp(1.5, 16.0))
+                }
+                found if found <= 4 * wanted + 64 => return radius,
+                _ => enough = radius,
+            }
+            if radius >= enough {
+                radius = (too_small * enough).sqrt();
+            }
+        }
+        enough
     }
 
     /// Squared distances of positions: up to the first a pair is surely shorter, past the second surely longer.
