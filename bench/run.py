@@ -1,0 +1,57 @@
+#!/usr/bin/env python3
+"""Runs the benchmarks of docs/benchmarks.md, and prints one line of figures for each."""
+
+import argparse
+import subprocess
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import solves
+import sweeps
+from rig import ROOT, Rig
+
+GROUPS: dict[str, Callable[[Rig], Iterator[str]]] = {
+    "tsplib": solves.tsplib,
+    "open": solves.formerly_open,
+    "uniform-700": solves.uniform_700,
+    "large": solves.large,
+    "million": solves.million,
+    "families": solves.families,
+    "special": solves.special_positions,
+    "time-limit": solves.time_limit,
+    "sweep-tsplib": sweeps.tsplib,
+    "sweep-paper": sweeps.papers_experiment,
+    "sweep-bounds": sweeps.figure_18,
+    "sweep-solved": sweeps.figure_18_solved,
+    "sweep-baseline": sweeps.default_against_paper,
+    "sweep-workers": sweeps.one_against_two_workers,
+    "sweep-million": sweeps.million,
+    "queue": sweeps.queue,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"{', '.join(GROUPS)} (default: all)")
+    parser.add_argument("--tsplib", type=Path, help="a folder with the TSPLIB files; their groups need it")
+    parser.add_argument("--optima", type=Path, help="a CSV of known optima (file, index, squared) to compare with")
+    parser.add_argument("--melt", type=Path, help="the binary to measure (default: build it)")
+    args = parser.parse_args()
+    if unknown := set(args.groups) - GROUPS.keys():
+        parser.error(f"unknown groups: {', '.join(sorted(unknown))}")
+    if args.melt is None:
+        subprocess.run(["cargo", "build", "--release", "--locked", "--bin", "melt"], cwd=ROOT, check=True)
+    melt = args.melt or ROOT / "target/release/melt"
+    for name in args.groups or GROUPS:
+        with tempfile.TemporaryDirectory() as folder:
+            rig = Rig(melt.resolve(), Path(folder), args.tsplib and args.tsplib.resolve(), args.optima)
+            try:
+                for line in GROUPS[name](rig):
+                    print(f"{name}: {line}", flush=True)
+            except FileNotFoundError as missing:
+                print(f"{name}: skipped, {missing}", flush=True)
+
+
+if __name__ == "__main__":
+    main()
