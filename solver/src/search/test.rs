@@ -60,7 +60,7 @@ impl Test {
         // Local search gets about as long as the first window takes to build and prune.
         let size = points as f64;
         let seconds = match self.model {
-            Model::Separators => (2e-4 * size).min(0.08) + 1e-5 * size,
+            Model::Separators => (0.02 + 2e-4 * size).min(0.1) + 1e-5 * size,
             Model::Repair | Model::Restart => (6e-7 * size * size).min(0.4) + 1e-4 * size,
             Model::Triangles | Model::Paper(_) => 5.0 + 1e-5 * size,
         };

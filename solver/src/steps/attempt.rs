@@ -104,7 +104,7 @@ impl Attempt<'_> {
 
     /// Searches just long enough to know the stubborn edges. Returns whether there is still something to decide.
     pub fn scout(&mut self) -> bool {
-        self.search_on(SCOUTING_PATIENCE.min(5_000 * self.instance.points.len() as u64));
+        self.search_on(SCOUTING_PATIENCE.min(700 * self.instance.points.len() as u64));
         !self.is_feasible() && !self.slice.should_stop()
     }
 
