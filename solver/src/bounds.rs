@@ -40,6 +40,9 @@ pub(crate) fn shortest_hull_edge(points: &PointSet) -> Edge {
 
 /// An edge without a separator is in every triangulation and cannot be flipped, so `mesh` holds all candidates.
 pub(crate) fn shortest_non_separated(instance: &Instance, mesh: &Mesh, control: &Control) -> Option<Edge> {
+    if control.should_stop() {
+        return None;
+    }
     let (points, hull_edge) = (instance.points, shortest_hull_edge(instance.points));
     let rigid =
         |&half: &_| Cutoff::Below(hull_edge).is_short(points, mesh.edge(half)) && mesh.flipped(points, half).is_none();

@@ -27,21 +27,21 @@ pub fn preprocess(points: &PointSet, strategy: &Strategy, control: &Control) -> 
     let (instance, mesh) = timings.time("triangulation", || index_and_triangulate(points));
     // Completing and checking the answer takes about as long again.
     let control = &control.sparing(start.elapsed());
-    let non_separated = timings.time("bounds", || shortest_non_separated(&instance, &mesh, control));
+    // The upper bounds and their indices can lie far beyond the optimum, and must leave time for the search.
+    let non_separated = timings.time("bounds", || shortest_non_separated(&instance, &mesh, &control.share(2)));
     let hull_edge = shortest_hull_edge(points);
     let (limit, certificate) = match non_separated {
         Some(edge) if edge != hull_edge => (edge, Certificate::NonSeparatedEdge { edge }),
         _ => (hull_edge, Certificate::HullEdge { edge: hull_edge }),
     };
-    // The indices of the upper bounds can be far larger than the optimum's, and must leave time for the search.
     let heuristic = timings.time("bounds", || with_indices(&instance, non_separated, &control.share(3)));
     let triangles = match strategy.method {
-        Method::Paper(_) => mesh.into_triangles(),
-        Method::Auto => timings.time("local-search", || {
+        Method::Auto if !control.should_stop() => timings.time("local-search", || {
             let mut search = LocalSearch::new(&instance, mesh, Cutoff::Below(limit), 0);
             search.run((PATIENCE_PER_POINT * points.len() as u64).min(MOST_PATIENCE), control);
             search.finish()
         }),
+        _ => mesh.into_triangles(),
     };
     let mut upper = heuristic.non_separated.clone().unwrap_or_else(|| heuristic.hull.clone());
     let lower = timings.time("bounds", || lower_bound(&instance, &triangles, Some(&upper)));
