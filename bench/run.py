@@ -18,6 +18,7 @@ GROUPS: dict[str, Callable[[Rig], Iterator[str]]] = {
     "large": solves.large,
     "million": solves.million,
     "families": solves.families,
+    "engines": solves.engines,
     "special": solves.special_positions,
     "time-limit": solves.time_limit,
     "sweep-tsplib": sweeps.tsplib,

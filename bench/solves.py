@@ -64,6 +64,12 @@ def families(rig: Rig) -> Iterator[str]:
             yield f"{generator}, n = {n}: {summary(runs)}; lower/upper at least {min(ratios):.2f}"
 
 
+def engines(rig: Rig) -> Iterator[str]:
+    for name in ["eil101", "bier127", "gr202", "gr229", "gr666"]:
+        for engine in ["auto", "cadical", "highs"]:
+            yield f"{engine}: {rig.solve(rig.tsplib() / f'{name}.tsp', 20, f'--engine={engine}')}"
+
+
 def special_positions(rig: Rig) -> Iterator[str]:
     turn = 2 * math.pi / 1_000_000
     shapes = {
