@@ -139,7 +139,9 @@ impl<'a> Facts<'a> {
         let crosses = |p, q| self.points.crosses(edge, Edge::new(p, q));
         let ends = |a, b| {
             let opposite = self.apexes(b, a);
-            self.left_of(a, b).filter(|&p| opposite.iter().any(|&q| crosses(p, q))).collect::<Vec<_>>()
+            // Their angles rise at b and fall at a, so the last one that passes b has the best chance to pass a.
+            let best = |p| opposite[..opposite.partition_point(|&q| self.points.turns_left(b, p, q))].last();
+            self.left_of(a, b).filter(|&p| best(p).is_some_and(|&q| crosses(p, q))).collect::<Vec<_>>()
         };
         let [a, b] = edge.ends();
         let right = ends(b, a);

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use melt_geometry::Mesh;
 use melt_solver::steps::{Model, check_witness};
-use melt_solver::{Certificate, Engine, Generator, PointSet, Solution};
+use melt_solver::{Bound, Certificate, Edge, Engine, Generator, PointSet, Solution};
 use melt_verify::{VerifyError, verify};
 use serde_json::{Value, json};
 
@@ -96,6 +96,29 @@ fn a_proof_with_a_part_missing_or_changed_is_rejected() {
         }
     }
     assert!(applied.iter().all(|&count| count > 0), "{applied:?}");
+}
+
+#[test]
+fn only_an_edge_that_nothing_crosses_passes_as_non_separated() {
+    for points in (0..30).map(|seed| degenerate(seed, 14).1).chain([generated(Generator::Uniform, 25, 1)]) {
+        let (solution, ids) = (solved(&points, None), points.ids());
+        let pairs: Vec<_> =
+            ids.iter().flat_map(|&a| ids.iter().filter(move |&&b| a < b).map(move |&b| Edge::new(a, b))).collect();
+        let is_edge = |edge| !ids.iter().any(|&id| points.blocks(id, edge));
+        for &edge in pairs.iter().filter(|&&edge| points.squared(edge) >= solution.lower.squared) {
+            let is_longer_separator =
+                |&other: &Edge| points.crosses(edge, other) && is_edge(other) && points.compare(other, edge).is_gt();
+            let upper = Bound { edge, squared: points.squared(edge), index: None };
+            let claim = Solution { upper, certificate: Certificate::NonSeparatedEdge { edge }, ..solution.clone() };
+            let is_accepted = verify(&points, &document(&points, &claim).to_string()).is_ok();
+            assert_eq!(
+                is_accepted,
+                is_edge(edge) && !pairs.iter().any(is_longer_separator),
+                "{edge} in {}",
+                points.to_text()
+            );
+        }
+    }
 }
 
 #[test]
