@@ -58,14 +58,14 @@ def million(rig: Rig) -> Iterator[str]:
 
 def families(rig: Rig) -> Iterator[str]:
     for generator in ["lattice", "clustered", "normal"]:
-        for n, count in [(100, 20), (200, 20), (700, 6), (100_000, 2)]:
+        for n, count in [(100, 10), (700, 3), (100_000, 1)]:
             runs = generated(rig, generator, n, count, 10)
             ratios = [run.answer["lower"]["length"] / run.answer["upper"]["length"] for run in runs]
             yield f"{generator}, n = {n}: {summary(runs)}; lower/upper at least {min(ratios):.2f}"
 
 
 def engines(rig: Rig) -> Iterator[str]:
-    for name in ["eil101", "bier127", "gr202", "gr229", "gr666"]:
+    for name in ["bier127", "gr202", "gr431"]:
         for engine in ["auto", "cadical", "highs"]:
             yield f"{engine}: {rig.solve(rig.tsplib() / f'{name}.tsp', 20, f'--engine={engine}')}"
 
