@@ -180,12 +180,23 @@ impl Coordinates {
         self.limb_count() <= LIMBS_IN_RANGE
     }
 
+    /// How far the lower limbs can move a cross product of two vectors, or the difference
+    /// of their squared lengths, in units of the highest limb squared.
+    ///
+    /// They move each part of a vector by under 1, and so a product of two parts by under
+    /// twice the largest limb. Those figures have at most four products.
+    #[inline(always)]
+    pub fn slack(&self) -> f64 {
+        if self.is_narrow() { 0.0 } else { 16.0 * LIMB_MASK as f64 }
+    }
+
     #[inline]
     pub fn lower_limbs(&self, id: PointId) -> &[[f64; 2]] {
         &self.lower[id as usize * self.lower_count..][..self.lower_count]
     }
 
-    /// The exact vector from one point to another, if the coordinates are narrow.
+    /// The vector between the highest limbs of two points. It is exact if the coordinates
+    /// are narrow.
     #[inline(always)]
     pub fn narrow_delta(&self, from: PointId, to: PointId) -> [f64; 2] {
         let from = self.positions[from as usize];

@@ -24,6 +24,22 @@ pub(crate) fn turn<N: Number>(u: [N; 2], v: [N; 2]) -> Option<Ordering> {
     certain_sign(left - right, N::from(DEGREE_TWO_ERROR) * (left.abs() + right.abs()))
 }
 
+/// The same for vectors between highest limbs. `slack` covers what the others can add.
+#[inline(always)]
+pub(crate) fn turn_within(u: [f64; 2], v: [f64; 2], slack: f64) -> Option<Ordering> {
+    let left = u[0] * v[1];
+    let right = u[1] * v[0];
+    certain_sign(left - right, DEGREE_TWO_ERROR * (left.abs() + right.abs()) + slack)
+}
+
+/// Orders two vectors between highest limbs by length.
+#[inline(always)]
+pub(crate) fn by_length_within(u: [f64; 2], v: [f64; 2], slack: f64) -> Option<Ordering> {
+    let left = norm(u);
+    let right = norm(v);
+    certain_sign(left - right, DEGREE_TWO_ERROR * (left + right) + slack)
+}
+
 /// Orders two vectors by length.
 #[inline(always)]
 pub(crate) fn by_length<N: Number>(u: [N; 2], v: [N; 2]) -> Option<Ordering> {

@@ -1,8 +1,9 @@
 //! Exact predicates. Each tries a filter in rounded numbers first, and computes in
 //! integers when that cannot tell.
 //!
-//! Narrow coordinates take the inlined path. A vector to a far point says little about
-//! the near ones, so the other path tries a second origin before it turns to integers.
+//! The inlined path looks at the highest limbs alone. A vector to a far point says little
+//! about the near ones, so the other path tries a second origin before it turns to
+//! integers.
 
 use std::cmp::Ordering::{self, Equal, Greater};
 
@@ -21,10 +22,8 @@ impl PointSet {
     #[inline(always)]
     pub fn orient(&self, a: PointId, b: PointId, c: PointId) -> Ordering {
         let integers = &self.integers;
-        if integers.is_narrow()
-            && let Some(sign) =
-                filters::turn(integers.narrow_delta(a, b), integers.narrow_delta(a, c))
-        {
+        let [u, v] = [integers.narrow_delta(a, b), integers.narrow_delta(a, c)];
+        if let Some(sign) = filters::turn_within(u, v, integers.slack()) {
             return sign;
         }
         self.orient_slowly(a, b, c)
@@ -109,10 +108,8 @@ impl PointSet {
     /// and as high as its second.
     #[inline(always)]
     pub fn compare_diagonals(&self, one: Legs, other: Legs) -> Ordering {
-        if self.integers.is_narrow()
-            && let Some(order) =
-                filters::by_length(self.narrow_diagonal(one), self.narrow_diagonal(other))
-        {
+        let [u, v] = [self.narrow_diagonal(one), self.narrow_diagonal(other)];
+        if let Some(order) = filters::by_length_within(u, v, self.integers.slack()) {
             return order;
         }
         self.compare_slowly(
