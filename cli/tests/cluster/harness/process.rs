@@ -163,8 +163,22 @@ impl Drop for Process {
     }
 }
 
+/// A stop reaches one thread first, and the others run on until that one gets a turn. So
+/// this waits for all of them.
 pub fn signal(pid: u32, signal: Signal) {
     let _ = kill(Pid::from_raw(pid as i32), signal);
+    if signal == Signal::SIGSTOP {
+        super::wait_until("a process to stop", || !has_awake_thread(pid));
+    }
+}
+
+fn has_awake_thread(pid: u32) -> bool {
+    let threads = fs::read_dir(format!("/proc/{pid}/task")).into_iter().flatten();
+    let mut stats = threads
+        .filter_map(|thread| fs::read_to_string(thread.ok()?.path().join("stat")).ok());
+    stats.any(|stat| {
+        stat.rsplit_once(") ").is_some_and(|(_, it)| it.starts_with(['R', 'S']))
+    })
 }
 
 /// The parent, unless the process is gone or a zombie.
