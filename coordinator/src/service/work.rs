@@ -176,7 +176,10 @@ impl Work for WorkService {
         if let Some(request) = then_claim {
             // The report is stored, whatever becomes of this.
             let request = v1::ClaimRequest { worker, ..request };
-            receipt.tasks = self.lease(&request).await.unwrap_or_default();
+            match self.lease(&request).await {
+                Ok(tasks) => receipt.tasks = tasks,
+                Err(error) => tracing::warn!("a claim after a delivery failed: {error}"),
+            }
         }
         Ok(Response::new(receipt))
     }
