@@ -7,7 +7,7 @@ use std::fmt;
 
 use melt_geometry::{Edge, PointId, Triangle};
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
-use serde::de::{MapAccess, SeqAccess, Visitor};
+use serde::de::{Error, MapAccess, SeqAccess, Unexpected, Visitor};
 use serde::{Deserialize, Deserializer};
 
 #[derive(Deserialize)]
@@ -18,6 +18,7 @@ pub(crate) enum Certificate {
     Pruning { stranded: Option<PointId>, pruned: Vec<Step> },
     Conflict { pruned: Vec<Step>, conflict: Conflict },
     Weights { pruned: Vec<Step>, weights: Weights },
+    Cases(Cases),
     Unproved { engine: String },
     UnprovedPruning,
 }
@@ -51,6 +52,21 @@ pub(crate) struct Weights {
     pub edges: Vec<(PointId, PointId, i64)>,
 }
 
+pub(crate) struct Cases {
+    /// `None` stands for all points.
+    pub centres: Option<Vec<PointId>>,
+    pub steps: Vec<Deduction>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Deduction {
+    /// A centre, and a point on whose left the slot lies.
+    Cases([PointId; 2]),
+    Suppose(Triangle),
+    DeadEnd,
+    Pentagons,
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Meaning {
@@ -75,6 +91,7 @@ impl Certificate {
             Certificate::Pruning { .. } => "pruning".into(),
             Certificate::Conflict { .. } => "conflict".into(),
             Certificate::Weights { .. } => "weights".into(),
+            Certificate::Cases(_) => "cases".into(),
             Certificate::UnprovedPruning => "unproved-pruning".into(),
             Certificate::Unproved { engine } => {
                 format!("unproved-{}", engine.escape_debug())
@@ -105,6 +122,7 @@ enum Kind {
     Pruning,
     Conflict,
     Weights,
+    Cases,
     Unproved,
     UnprovedPruning,
 }
@@ -122,6 +140,7 @@ struct Fields {
     lrat: Option<String>,
     centres: Option<Vec<PointId>>,
     weights: Option<Vec<(PointId, PointId, i64)>>,
+    steps: Option<Vec<Deduction>>,
     engine: Option<String>,
 }
 
@@ -155,6 +174,10 @@ impl TryFrom<Fields> for Certificate {
                 let weights = Weights { centres: fields.centres, edges };
                 Certificate::Weights { pruned: pruned?, weights }
             }
+            Kind::Cases => {
+                let steps = fields.steps.ok_or(Missing("steps"))?;
+                Certificate::Cases(Cases { centres: fields.centres, steps })
+            }
             Kind::Unproved => {
                 Certificate::Unproved { engine: fields.engine.ok_or(Missing("engine"))? }
             }
@@ -184,5 +207,37 @@ impl<'de> Visitor<'de> for StepVisitor {
 
     fn visit_map<A: MapAccess<'de>>(self, probe: A) -> Result<Step, A::Error> {
         Deserialize::deserialize(MapAccessDeserializer::new(probe)).map(Step::Probe)
+    }
+}
+
+impl<'de> Deserialize<'de> for Deduction {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Deduction, D::Error> {
+        deserializer.deserialize_any(DeductionVisitor)
+    }
+}
+
+struct DeductionVisitor;
+
+impl<'de> Visitor<'de> for DeductionVisitor {
+    type Value = Deduction;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(r#"two or three points, "dead-end" or "pentagons""#)
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, points: A) -> Result<Deduction, A::Error> {
+        match Vec::deserialize(SeqAccessDeserializer::new(points))?[..] {
+            [a, b] => Ok(Deduction::Cases([a, b])),
+            [a, b, c] => Ok(Deduction::Suppose([a, b, c])),
+            ref others => Err(Error::invalid_length(others.len(), &self)),
+        }
+    }
+
+    fn visit_str<E: Error>(self, word: &str) -> Result<Deduction, E> {
+        match word {
+            "dead-end" => Ok(Deduction::DeadEnd),
+            "pentagons" => Ok(Deduction::Pentagons),
+            _ => Err(E::invalid_value(Unexpected::Str(word), &self)),
+        }
     }
 }

@@ -45,10 +45,15 @@ impl<'a> Facts<'a> {
         require(is_pair, || Fault::NotAPair(edge))
     }
 
+    #[inline]
+    pub fn is_short(&self, edge: Edge) -> bool {
+        self.points.compare(edge, self.bound).is_le()
+    }
+
     /// Whether the triangulation is known not to have `edge`.
     pub fn is_out(&self, edge: Edge) -> bool {
         self.pruned.contains(&edge)
-            || self.points.compare(edge, self.bound).is_le()
+            || self.is_short(edge)
             || self.assumed.is_some_and(|assumed| self.points.crosses(assumed, edge))
     }
 

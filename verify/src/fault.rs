@@ -80,6 +80,18 @@ pub(crate) enum Fault {
     #[error("the triangles can weigh {triangles}, which is not below the hull's {hull}")]
     HeavyEnough { triangles: i128, hull: i128 },
 
+    // Cases.
+    #[error("it needs more than {0} {1}")]
+    TooMany(usize, &'static str),
+    #[error("step {0}: {1}")]
+    InStep(usize, Box<Fault>),
+    #[error("{0} is not a centre")]
+    NotACentre(PointId),
+    #[error("no supposition is open")]
+    NothingSupposed,
+    #[error("a supposition is still open")]
+    StillSupposed,
+
     // Conflicts.
     #[error("variable {0} must name earlier ones")]
     ForwardReference(usize),

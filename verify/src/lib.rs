@@ -6,6 +6,7 @@
 //! serves `melt verify`, and its interface may change.
 
 mod apexes;
+mod cases;
 mod certificate;
 mod claims;
 mod conflict;

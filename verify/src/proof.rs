@@ -8,7 +8,7 @@ use crate::facts::Facts;
 use crate::fault::Fault;
 use crate::hull::Hull;
 use crate::sides::Side;
-use crate::{conflict, weights};
+use crate::{cases, conflict, weights};
 
 /// Whether the certificate proves that no triangulation has only edges that are longer
 /// than `upper`; an error if it claims to and does not.
@@ -29,6 +29,7 @@ pub(crate) fn check(
         Certificate::Pruning { stranded, .. } => facts.check_dead_end(stranded)?,
         Certificate::Conflict { conflict, .. } => conflict::check(&mut facts, conflict)?,
         Certificate::Weights { weights, .. } => weights::check(&facts, &weights)?,
+        Certificate::Cases(cases) => cases::check(&facts, &cases)?,
         Certificate::Unproved { .. } | Certificate::UnprovedPruning => return Ok(false),
     }
     Ok(true)
