@@ -11,8 +11,9 @@ from rig import Rig
 from sweeps import sweep
 
 # Generator, size and seed of sets that take one worker about 8 to 60 s.
-SETS = [("normal", 330, seed) for seed in (3, 12, 15, 20, 23, 24, 36)]
-SETS += [("uniform", 700, 849)]
+SETS = [("normal", 450, seed) for seed in (1, 2, 4, 6)]
+SETS += [("normal", 700, seed) for seed in (2, 9)]
+SETS += [("uniform", 700, 31), ("uniform", 680, 770022)]
 # As in the solver's schedule: these lines take any number of copies, and the others
 # take so many workers together.
 DIVISIBLE_LINES = {

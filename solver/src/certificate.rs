@@ -28,12 +28,14 @@ pub enum Certificate {
     Conflict(Conflict),
     /// Edge weights under which no choice of triangles weighs as much as the hull.
     Weights(Weights),
+    /// Case distinctions that leave some point without a triangle.
+    Cases(Cases),
     /// An engine said "infeasible", and no proof of that was kept.
     Unproved {
         /// The engine on whose word the bound rests.
         engine: Engine,
     },
-    /// Pruning or weights refuted the threshold in exact arithmetic, but the proof was
+    /// Weights or pruning refuted the threshold in exact arithmetic, but the proof was
     /// too large to keep unasked.
     UnprovedPruning,
 }
@@ -54,7 +56,7 @@ pub(crate) enum Step {
     /// `[a, b]` has no triangle left on its left.
     Side([PointId; 2]),
     /// Without the edges that cross `assume`, pruning strands a point, or removes a hull
-    /// edge or `assume` itself.
+    /// edge or `assume` itself. Only stored certificates have these.
     Probe { assume: Edge, pruned: Vec<[PointId; 2]>, stranded: Option<PointId> },
 }
 
@@ -76,6 +78,48 @@ pub struct Weights {
     pub(crate) centres: Option<Vec<PointId>>,
     /// From one point to another, and the weight in that direction.
     pub(crate) weights: Vec<(PointId, PointId, i64)>,
+}
+
+/// The content of [`Certificate::Cases`]. It is meant to be serialised.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Cases {
+    /// Only the triangles at these points count; `None` stands for all points.
+    pub(crate) centres: Option<Vec<PointId>>,
+    pub(crate) steps: Vec<Deduction>,
+}
+
+/// Removes triangles. The verifier works out which.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub(crate) enum Deduction {
+    /// Tries each triangle in the slot at the first point, left of the second.
+    Cases([PointId; 2]),
+    /// Supposes a triangle until the next dead end, which rules it out.
+    Suppose(Triangle),
+    Word(Word),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Word {
+    DeadEnd,
+    Pentagons,
+}
+
+impl Deduction {
+    pub const DEAD_END: Deduction = Deduction::Word(Word::DeadEnd);
+    pub const PENTAGONS: Deduction = Deduction::Word(Word::Pentagons);
+}
+
+/// The steps that are taken with no supposition open, and their places.
+pub(crate) fn outermost(steps: &[Deduction]) -> impl Iterator<Item = (usize, Deduction)> {
+    let mut open = 0;
+    steps.iter().copied().enumerate().filter(move |&(_, step)| {
+        let is_outermost = open == 0;
+        open += i64::from(matches!(step, Deduction::Suppose(_)));
+        open -= i64::from(step == Deduction::DEAD_END);
+        is_outermost
+    })
 }
 
 /// What a variable says about a triangulation.
@@ -108,6 +152,7 @@ impl Certificate {
             Certificate::Pruning(_) => "pruning",
             Certificate::Conflict(_) => "conflict",
             Certificate::Weights(_) => "weights",
+            Certificate::Cases(_) => "cases",
             Certificate::Unproved { engine: Engine::Highs } => "unproved-highs",
             Certificate::Unproved { engine: Engine::Cadical } => "unproved-cadical",
             Certificate::UnprovedPruning => "unproved-pruning",
@@ -119,14 +164,10 @@ impl Certificate {
         !matches!(self, Certificate::Unproved { .. } | Certificate::UnprovedPruning)
     }
 
-    /// About the size of its JSON.
+    /// About the size of its JSON, for the kinds that can be long.
     pub(crate) fn rough_bytes(&self) -> usize {
-        let sides = |step: &Step| {
-            if let Step::Probe { pruned, .. } = step { 4 + pruned.len() } else { 1 }
-        };
-        let replay_bytes = |steps: &[Step]| 10 * steps.iter().map(sides).sum::<usize>();
+        let replay_bytes = |steps: &[Step]| 10 * steps.len();
         match self {
-            Certificate::Pruning(replay) => replay_bytes(&replay.pruned),
             Certificate::Conflict(Conflict {
                 pruned,
                 variables,

@@ -38,6 +38,7 @@ pub mod driver;
 mod engine;
 mod explain;
 mod instance;
+mod jigsaw;
 mod local_search;
 #[doc(hidden)]
 pub mod memory;
@@ -57,7 +58,7 @@ mod window;
 pub mod witness;
 
 pub use bounds::bounds;
-pub use certificate::{Certificate, Conflict, Replay, Weights};
+pub use certificate::{Cases, Certificate, Conflict, Replay, Weights};
 pub use control::Control;
 pub use engine::engine_version;
 pub use explain::{Explanation, explain};

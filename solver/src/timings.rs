@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 /// Seconds by phase, summed over threads.
 ///
 /// The phases are `triangulation`, `bounds`, `local-search`, `pruning`, `crossings`,
-/// `model`, `engine` and `proof`. Probing and edge weights count as `pruning`.
+/// `model`, `engine` and `proof`. The jigsaw and edge weights count as `pruning`.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Timings(pub BTreeMap<String, f64>);
 

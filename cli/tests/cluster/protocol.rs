@@ -1,6 +1,5 @@
 //! The test plays the worker, to say what no sound worker would.
 
-use melt_geometry::Edge;
 use melt_proto::v1::report::Next;
 use melt_proto::{PROTOCOL, v1};
 use melt_solver::Solution;
@@ -215,9 +214,9 @@ fn progress_adds_up_across_tests_coordinators_and_a_retry() {
     let open = OpenInstance::submit(&cluster);
     let mut actor = Actor::new(&cluster);
     actor.answer_next(vec![answer(&open.rough)]);
-    let edges = [Edge::new(1, 2), Edge::new(3, 4)];
-    for (edge, seconds) in edges.into_iter().zip([1.0, 60.0]) {
-        let progress = Progress::new(9, [edge]).to_bytes();
+    let triangles = [[0, 1, 2], [0, 3, 4]];
+    for (triangle, seconds) in triangles.into_iter().zip([1.0, 60.0]) {
+        let progress = Progress::sample(9, &[triangle]).to_bytes();
         actor.answer_next(vec![v1::Answer { progress, seconds, ..Default::default() }]);
     }
     assert_eq!(cluster.finish("s")[0]["status"], "bounded");
@@ -228,7 +227,7 @@ fn progress_adds_up_across_tests_coordinators_and_a_retry() {
     let mut actor = Actor::new(&cluster);
     let test = actor.claim();
     let input = block_on(actor.client.fetch_test_input(test.lease.unwrap())).unwrap();
-    assert_eq!(input.get_ref().progress, Progress::new(9, edges).to_bytes());
+    assert_eq!(input.get_ref().progress, Progress::sample(9, &triangles).to_bytes());
     actor.deliver(&test, vec![answer(&open.best)], None);
     assert_eq!(cluster.count("solutions WHERE length(progress) > 0"), 0);
 }

@@ -175,16 +175,16 @@ fn only_a_real_contradiction_makes_a_retry_start_afresh() {
 
 #[test]
 fn progress_adds_up_through_timeouts_and_goes_with_the_optimum() {
-    let edges = [Edge::new(1, 2), Edge::new(3, 4)];
+    let triangles = [[0, 1, 2], [0, 3, 4]];
     let mut set = preprocessed(5, 20);
-    for (edge, seconds) in edges.into_iter().zip([1.0, TIME_LIMIT]) {
+    for (triangle, seconds) in triangles.into_iter().zip([1.0, TIME_LIMIT]) {
         let mut unknown = CheckedAnswer { seconds, ..answer(None, None) };
-        unknown.outcome.progress = Progress::new(6, [edge]);
+        unknown.outcome.progress = Progress::sample(6, &[triangle]);
         set.answer_next("a", unknown);
     }
     let stored = |set: &WorkingSet| set.results[&FIRST].replacements.progress.clone();
     assert_eq!(set.first().status, Status::Bounded);
-    assert_eq!(stored(&set), Some(Progress::new(6, edges).to_bytes()));
+    assert_eq!(stored(&set), Some(Progress::sample(6, &triangles).to_bytes()));
 
     assert!(!set.retry(FIRST));
     set.series.values_mut().for_each(|series| series.time_limit *= 2.0);

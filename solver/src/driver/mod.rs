@@ -4,6 +4,7 @@
 
 mod preprocess;
 mod proving;
+mod puzzle;
 mod repair;
 mod restart;
 mod separators;

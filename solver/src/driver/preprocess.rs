@@ -10,7 +10,7 @@ use crate::bounds::{
     shortest_non_separated, with_indices,
 };
 use crate::instance::{Cutoff, Instance};
-use crate::local_search::{LocalSearch, sweep};
+use crate::local_search::{LocalSearch, thin};
 use crate::{Certificate, Control, Method, Solution, Strategy, Timings};
 
 /// The work that local search spends on one obstacle before leaving it to the tests.
@@ -107,7 +107,7 @@ fn thin_out(
 ) -> Edge {
     let guess =
         timings.time("bounds", || non_separated_near_hull(instance, mesh, control));
-    timings.time("local-search", || sweep(instance, mesh, Cutoff::Below(guess), control));
+    timings.time("local-search", || thin(instance, mesh, Cutoff::Below(guess), control));
     guess
 }
 

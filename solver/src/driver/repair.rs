@@ -10,8 +10,10 @@ use rustc_hash::FxHashSet;
 use super::test_run::{Refutation, TestRun};
 use crate::engine::Answer;
 use crate::instance::Cutoff;
+use crate::jigsaw::{Ending, Fit, Jigsaw, Search};
 use crate::model::triangles;
-use crate::window::{Probed, Probing, Window};
+use crate::search::Part;
+use crate::window::Window;
 use crate::{Control, SolveError};
 
 const PATIENCE: u64 = 300_000;
@@ -75,23 +77,24 @@ fn repair(
         return Ok(Repair::OutOfTime);
     };
     let slots = region(mesh, stuck, size);
-    let window = run.timings.time("pruning", || {
-        Window::inside(points, mesh, &slots, Cutoff::UpTo(obstacle), control)
-    });
+    let cutoff = Cutoff::UpTo(obstacle);
+    let build = || Window::inside(points, mesh, &slots, cutoff, control);
+    let window = run.timings.time("pruning", build);
     let Some(mut window) = window else { return Ok(Repair::OutOfTime) };
     if run.timings.time("pruning", || window.prune()).is_err() {
         return Ok(Repair::Impossible);
     }
-    let probe = || window.probe(points, mesh, &mut Probing::new(run.seed), control);
-    let triangles = match if run.test.probe {
-        run.timings.time("pruning", probe)
-    } else {
-        Probed::Open
-    } {
-        Probed::Solved(triangles) => triangles,
-        Probed::Refuted(_) => return Ok(Repair::Impossible),
-        Probed::Open if control.should_stop() => return Ok(Repair::OutOfTime),
-        Probed::Open => {
+    let search = || {
+        let fit = Fit { points, horizon: cutoff };
+        let jigsaw = run.test.probe.then(|| Jigsaw::new(&window, fit, control))??;
+        Some(Search::new(jigsaw, fit, Part::default(), run.seed).run(control))
+    };
+    let triangles = match run.timings.time("pruning", search).unwrap_or(Ending::Open) {
+        Ending::Solved(triangles) if triangles.len() == slots.len() => triangles,
+        // A part of the region that only touches the rest can go without a dead end.
+        Ending::Solved(_) | Ending::Refuted => return Ok(Repair::Impossible),
+        Ending::Open if control.should_stop() => return Ok(Repair::OutOfTime),
+        Ending::Open => {
             let program = run.timings.time("model", || triangles::program(&window));
             match run.solve(&mut *run.test.engine.start(), &program, control)? {
                 Answer::Feasible(solution) => triangles::chosen(&program, &solution),

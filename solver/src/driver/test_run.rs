@@ -35,8 +35,6 @@ pub(super) struct TestRun<'a> {
     /// What earlier tests have learnt, and what this one adds.
     pub inherited: &'a Progress,
     pub learnt: Progress,
-    /// Whether something inherited has turned out to be false.
-    pub was_misled: bool,
     /// How long the engine's last call took.
     pub engine_time: Option<Duration>,
 }
@@ -67,7 +65,6 @@ pub(super) fn run(
         timings.time("local-search", || LocalSearch::new(&instance, mesh, goal, seed));
     // Handing in a witness takes about as long as setting up did.
     let slice = control.sparing(start.elapsed()).within(time_slice(test, points.len()));
-    let nothing = Progress::default();
     let mut run = TestRun {
         instance: &instance,
         test,
@@ -80,17 +77,10 @@ pub(super) fn run(
         timings,
         inherited,
         learnt: Progress::default(),
-        was_misled: false,
         engine_time: None,
     };
     let obstacle = run.search.obstacle();
-    let mut refutation = work(&mut run)?;
-    if run.was_misled {
-        run.inherited = &nothing;
-        run.learnt = Progress::default();
-        run.slice = control.within(time_slice(test, points.len()));
-        refutation = work(&mut run)?;
-    }
+    let refutation = work(&mut run)?;
     Ok(run.finish(obstacle, refutation))
 }
 

@@ -30,23 +30,20 @@ pub(super) fn run(run: &mut TestRun) -> Result<Option<Refutation>, SolveError> {
         return Ok(None);
     };
     if let Err(dead_end) = run.prune(&mut window) {
-        return Ok(run.refute_at(&mut window, dead_end));
+        return Ok(Some(run.refute_at(&window, dead_end)));
     }
-    let refutation = weigh(run, &mut window)?;
+    let refutation = weigh(run, &window)?;
     Ok(refutation.or_else(|| run.pruning_bound(&mut window)))
 }
 
 /// Decides the relaxation of a pruned window.
-fn weigh(
-    run: &mut TestRun,
-    window: &mut Window,
-) -> Result<Option<Refutation>, SolveError> {
+fn weigh(run: &mut TestRun, window: &Window) -> Result<Option<Refutation>, SolveError> {
     let points = run.instance.points;
     let relaxation = run.timings.time("model", || Relaxation::new(points, window));
     if run.test.engine == Engine::Highs && relaxation.size() <= LARGEST_FOR_HIGHS {
         let turn = run.slice.share(2);
         if let Some(weights) = run.time_engine(|| refute_by_highs(&relaxation, &turn))? {
-            return Ok(run.prove_weights(window, &weights));
+            return Ok(Some(run.prove_weights(window, &weights)));
         }
     }
     // Just above the lower bound, a witness is as likely as a refutation.
@@ -56,7 +53,7 @@ fn weigh(
     if let Some(weights) =
         run.timings.time("pruning", || descent.refute(TOLERANCE, &turn))
     {
-        return Ok(run.prove_weights(window, &weights));
+        return Ok(Some(run.prove_weights(window, &weights)));
     }
     if window.is_closed() && !run.slice.should_stop() {
         let mut mesh = run.search.mesh().clone();

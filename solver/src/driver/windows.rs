@@ -2,15 +2,15 @@
 
 use std::time::Duration;
 
-use melt_geometry::PointId;
+use melt_geometry::{Edge, PointId, Triangle};
 use rustc_hash::FxHashSet;
 
 use super::test_run::{Refutation, TestRun};
-use crate::Certificate;
 use crate::bounds::shortest_hull_edge;
 use crate::instance::Cutoff;
 use crate::search::{Budget, time_slice};
 use crate::window::{DeadEnd, Window};
+use crate::{Certificate, SolveError};
 
 /// A bound whose index takes longer to count is too far out to be of use.
 const COUNTING_TIME: Duration = Duration::from_millis(500);
@@ -45,15 +45,8 @@ impl TestRun<'_> {
         })
     }
 
-    /// Prunes, and removes what earlier tests have ruled out. Only a closed window is
-    /// sure to be able to check that, so the others do without.
     pub fn prune(&mut self, window: &mut Window) -> Result<(), DeadEnd> {
-        let inherited = self.inherited.ruled_out_at(self.test.threshold);
-        let ruled_out: Vec<_> = inherited.filter(|_| window.is_closed()).collect();
-        self.timings.time("pruning", || {
-            window.prune()?;
-            window.take_on_trust(&ruled_out)
-        })
+        self.timings.time("pruning", || window.prune())
     }
 
     /// The lowest upper bound that pruning alone reaches, if it beats the known one.
@@ -71,11 +64,31 @@ impl TestRun<'_> {
             index.is_some_and(|index| self.test.target.is_none_or(|upper| index < upper))
         };
         let found = found.filter(is_news);
-        let refutation = found.and_then(|(edge, dead_end)| {
-            Some((edge, self.prove_dead_end(window, dead_end)?))
-        });
-        window.restore(&before);
+        let refutation =
+            found.map(|(edge, dead_end)| (edge, self.prove_dead_end(window, dead_end)));
+        window.restore(before);
         refutation
+    }
+
+    /// Carries on the local search from a solution of the window.
+    pub fn adopt(
+        &mut self,
+        window: &Window,
+        triangles: &[Triangle],
+    ) -> Result<(), SolveError> {
+        if window.is_closed() {
+            let slots: Vec<_> = (0..self.search.mesh().triangles().len()).collect();
+            self.replace(&slots, triangles)?;
+        } else {
+            // The open sides may cross anything, so they give way to the edges at centres.
+            let mut edges: Vec<_> =
+                triangles.iter().copied().flat_map(Edge::sides_of).collect();
+            edges
+                .sort_by_key(|edge| edge.ends().iter().any(|&end| window.is_centre(end)));
+            edges.into_iter().for_each(|edge| self.search.force(edge));
+        }
+        self.scout();
+        Ok(())
     }
 
     /// About `count` points at and around the stubborn edges, the most involved first.

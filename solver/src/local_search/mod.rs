@@ -23,9 +23,9 @@ mod mover;
 mod polygon;
 mod record;
 mod resistance;
-mod sweep;
 #[cfg(test)]
 mod tests;
+mod thinning;
 
 use melt_geometry::{Edge, HalfEdge, Mesh, Triangle};
 
@@ -34,7 +34,7 @@ use crate::instance::{Cutoff, Instance};
 use mover::Mover;
 use record::Record;
 use resistance::Resistance;
-pub(crate) use sweep::sweep;
+pub(crate) use thinning::thin;
 
 /// The cost of an edge that is short of the goal, but does not block the record.
 const LATER_COST: u64 = 1 << 21;

@@ -8,12 +8,12 @@ use std::io;
 
 use base64::Engine as _;
 use flate2::{Compression, write::GzEncoder};
-use melt_geometry::{Edge, PointSet};
+use melt_geometry::Edge;
 use rustc_hash::FxHashSet;
 
 use crate::certificate::{Conflict, Demand, Meaning};
 use crate::engine::{Program, Row, trace_refutation};
-use crate::window::{Conclusion, NoReplay, Window};
+use crate::window::{Conclusion, Window};
 use crate::{Control, SolveError};
 use lrat::Refutation;
 
@@ -112,12 +112,7 @@ fn renumber(program: &Program, conflict: &mut Conflict) -> Vec<i32> {
 }
 
 /// Adds the pruning steps without which a demand or a list of triangles is incomplete.
-pub(crate) fn add_pruning(
-    conflict: Conflict,
-    points: &PointSet,
-    window: &mut Window,
-    control: &Control,
-) -> Result<Conflict, NoReplay> {
+pub(crate) fn add_pruning(conflict: Conflict, window: &Window) -> Conflict {
     let meaning = |literal: i32| conflict.variables[literal.unsigned_abs() as usize - 1];
     let shortened_edge = |clause: &Vec<i32>| match meaning(clause[0]) {
         Meaning::Edge(edge) if clause[1..].iter().all(|&literal| literal > 0) => {
@@ -133,5 +128,5 @@ pub(crate) fn add_pruning(
     };
     let demanding: Vec<_> = conflict.demands.iter().filter_map(point_of).collect();
     let losses = Conclusion::Losses(&demanding, &|edge| shortened.contains(&edge));
-    Ok(Conflict { pruned: window.replay(points, &losses, control)?, ..conflict })
+    Conflict { pruned: window.replay(&losses), ..conflict }
 }

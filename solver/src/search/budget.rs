@@ -12,7 +12,9 @@ const LEEWAY: usize = 4;
 const TRIANGLES_AT_POINT_PER_POINT: usize = 6;
 const CORNERS: usize = 3;
 /// Building and pruning a window at this rate takes about half of the time.
-const PRUNED_PER_SECOND: f64 = 2.5e6;
+const PRUNED_PER_SECOND: f64 = 2e6;
+/// A window on some points is of little use without its jigsaw, so it is smaller by this.
+const JIGSAW_FACTOR: usize = 3;
 /// This leaves time for a few hundred passes over the pruned window.
 const WEIGHED_PER_SECOND: f64 = 4e5;
 
@@ -31,7 +33,7 @@ impl Budget {
         if self.0 >= all_triangles(points) {
             return points;
         }
-        (self.0 / (TRIANGLES_AT_POINT_PER_POINT * points)).max(1)
+        (self.0 / JIGSAW_FACTOR / (TRIANGLES_AT_POINT_PER_POINT * points)).max(1)
     }
 
     /// The most triangles that a window may have.

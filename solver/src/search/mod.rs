@@ -3,6 +3,7 @@
 
 mod bracket;
 mod budget;
+mod findings;
 mod paper_schedule;
 mod progress;
 mod schedule;
@@ -10,6 +11,8 @@ mod threshold_test;
 
 pub use bracket::{Bracket, Contradiction, Standing, Tightened, UpperBound};
 pub(crate) use budget::Budget;
+pub(crate) use findings::{Findings, Visit};
+pub(crate) use progress::Lesson;
 pub use progress::Progress;
 pub(crate) use schedule::time_slice;
 pub use threshold_test::{Aim, Outcome, Part, SearchState, Test, TestKind, Verdict};

@@ -1,149 +1,108 @@
 //! What tests have learnt about one instance besides its bounds.
 //!
-//! It only saves time. A test proves again each part that its refutation relies on, so
-//! progress that is lost, damaged or false never leads to a wrong bound.
+//! A test that starts from it trusts it, as a driver trusts a refutation. It carries the
+//! steps of its proof, so the certificate at the end is whole, and the verifier checks
+//! all of it. Progress that is lost or damaged only costs time.
 
-use melt_geometry::{Edge, PointId};
-use rustc_hash::FxHashMap;
+use std::io::Read;
+use std::ops::RangeInclusive;
 
-/// The first byte of the encoding.
-const VERSION: u8 = 1;
-/// The kind of fact, the threshold, and the fact's two numbers.
-const RECORD_BYTES: usize = 1 + 8 + 4 + 4;
-/// Keeps the encoding within 4 MiB.
-const MOST_RECORDS: usize = (4 << 20) / RECORD_BYTES - 1;
+use flate2::Compression;
+use flate2::read::{GzDecoder, GzEncoder};
+use melt_geometry::Triangle;
+use serde::{Deserialize, Serialize};
 
-/// What probing has found, in order. A later fact may depend on those before it.
+use super::Findings;
+
+/// The first byte of the encoding. Gzipped JSON follows, whose checksum shows damage.
+const VERSION: u8 = 2;
+/// The search has moved on from the thresholds of older lessons.
+const MOST_LESSONS: usize = 5;
+/// The most steps and triangles in a lesson. It keeps the encoding within about 10 MiB.
+const LARGEST_LESSON: usize = 300_000;
+const MOST_JSON_BYTES: u64 = 64 << 20;
+
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Progress {
-    records: Vec<Record>,
+    /// The latest last.
+    lessons: Vec<Lesson>,
 }
 
-/// A fact that holds at this threshold and at all higher ones.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Record {
-    threshold: u64,
-    fact: Fact,
+/// Findings about the jigsaw of all points, and the thresholds at which they hold.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Lesson {
+    pub thresholds: RangeInclusive<u64>,
+    pub findings: Findings,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Fact {
-    /// No witness has this edge.
-    RuledOut(Edge),
-    /// Probing all edges at this point left so many.
-    Probed { centre: PointId, degree: u32 },
+impl From<Lesson> for Progress {
+    fn from(lesson: Lesson) -> Progress {
+        let mut progress = Progress::default();
+        progress.learn(&lesson);
+        progress
+    }
 }
 
 impl Progress {
-    /// These edges are ruled out.
-    pub fn new(threshold: u64, edges: impl IntoIterator<Item = Edge>) -> Progress {
-        let mut progress = Progress::default();
-        progress.note(threshold, edges.into_iter().map(Fact::RuledOut));
-        progress
-    }
-
-    pub(crate) fn note_probed(
-        &mut self,
-        threshold: u64,
-        degrees: impl Iterator<Item = (PointId, u32)>,
-    ) {
-        self.note(
-            threshold,
-            degrees.map(|(centre, degree)| Fact::Probed { centre, degree }),
-        );
-    }
-
-    fn note(&mut self, threshold: u64, facts: impl Iterator<Item = Fact>) {
-        self.records.extend(facts.map(|fact| Record { threshold, fact }));
-        self.records.truncate(MOST_RECORDS);
+    /// Says without any proof that these triangles are out. It is for tests.
+    pub fn sample(threshold: u64, ruled_out: &[Triangle]) -> Progress {
+        let findings = Findings { ruled_out: ruled_out.to_vec(), ..Findings::default() };
+        Lesson { thresholds: threshold..=threshold, findings }.into()
     }
 
     pub fn is_empty(&self) -> bool {
-        self.records.is_empty()
+        self.lessons.is_empty()
     }
 
-    fn facts_at(&self, threshold: u64) -> impl Iterator<Item = Fact> {
-        let holds = move |record: &&Record| record.threshold <= threshold;
-        self.records.iter().filter(holds).map(|record| record.fact)
+    /// All that holds at `threshold`, and up to which threshold all of that does.
+    pub(crate) fn at(&self, threshold: u64) -> Option<Lesson> {
+        let holds = |lesson: &&Lesson| lesson.thresholds.contains(&threshold);
+        let lessons = self.lessons.iter().rev().filter(holds);
+        let last = lessons.clone().map(|lesson| *lesson.thresholds.end()).min()?;
+        let mut findings = Findings::default();
+        lessons.for_each(|lesson| findings.merge(&lesson.findings));
+        Some(Lesson { thresholds: threshold..=last, findings })
     }
 
-    /// The edges that are ruled out at `threshold`, oldest first.
-    pub fn ruled_out_at(&self, threshold: u64) -> impl Iterator<Item = Edge> {
-        self.facts_at(threshold).filter_map(|fact| match fact {
-            Fact::RuledOut(edge) => Some(edge),
-            Fact::Probed { .. } => None,
-        })
-    }
-
-    /// For each point that has been probed, the fewest edges that were left.
-    pub(crate) fn degrees_at(&self, threshold: u64) -> FxHashMap<PointId, u32> {
-        let mut degrees = FxHashMap::default();
-        for fact in self.facts_at(threshold) {
-            if let Fact::Probed { centre, degree } = fact {
-                let fewest = degrees.entry(centre).or_insert(degree);
-                *fewest = degree.min(*fewest);
-            }
-        }
-        degrees
-    }
-
-    /// Adds what `news` says beyond what is known. Merging it twice changes nothing.
+    /// Adds what `news` says beyond what is known. Merging it twice adds nothing.
     pub fn merge(&mut self, news: &Progress) {
-        if news.is_empty() {
+        news.lessons.iter().for_each(|lesson| self.learn(lesson));
+    }
+
+    fn learn(&mut self, news: &Lesson) {
+        let same = self.lessons.iter().position(|old| old.thresholds == news.thresholds);
+        let mut findings =
+            same.map(|at| self.lessons[at].findings.clone()).unwrap_or_default();
+        findings.merge(&news.findings);
+        if findings.steps.len() + findings.ruled_out.len() > LARGEST_LESSON {
             return;
         }
-        // Later records of a fact have lower thresholds.
-        let known = self.records.iter().map(|record| (record.fact, record.threshold));
-        let mut lowest: FxHashMap<Fact, u64> = known.collect();
-        for &record in &news.records {
-            if lowest.get(&record.fact).is_none_or(|&old| record.threshold < old) {
-                lowest.insert(record.fact, record.threshold);
-                self.records.push(record);
-            }
-        }
-        self.records.truncate(MOST_RECORDS);
+        self.lessons.retain(|old| old.thresholds != news.thresholds);
+        self.lessons.push(Lesson { thresholds: news.thresholds.clone(), findings });
+        self.lessons.drain(..self.lessons.len().saturating_sub(MOST_LESSONS));
     }
 
     /// Empty for no progress.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let version = (!self.is_empty()).then_some(VERSION);
-        let records = self.records.iter().flat_map(|record| record.to_bytes());
-        version.into_iter().chain(records).collect()
+        if self.is_empty() {
+            return Vec::new();
+        }
+        let json = serde_json::to_vec(&self.lessons).expect("lessons are plain numbers");
+        let mut bytes = vec![VERSION];
+        let mut packed = GzEncoder::new(&json[..], Compression::fast());
+        packed.read_to_end(&mut bytes).expect("memory can be read");
+        bytes
     }
 
     /// Bytes that this version cannot read count as no progress.
     pub fn from_bytes(bytes: &[u8]) -> Progress {
-        let Some((&VERSION, records)) = bytes.split_first() else {
-            return Progress::default();
+        let read = || {
+            let packed = bytes.strip_prefix(&[VERSION])?;
+            let mut json = Vec::new();
+            GzDecoder::new(packed).take(MOST_JSON_BYTES).read_to_end(&mut json).ok()?;
+            serde_json::from_slice(&json).ok()
         };
-        let records = records.as_chunks().0.iter().filter_map(Record::from_bytes);
-        Progress { records: records.take(MOST_RECORDS).collect() }
-    }
-}
-
-impl Record {
-    const RULED_OUT: u8 = 0;
-    const PROBED: u8 = 1;
-
-    fn to_bytes(self) -> impl Iterator<Item = u8> {
-        let (kind, numbers) = match self.fact {
-            Fact::RuledOut(edge) => (Record::RULED_OUT, edge.ends()),
-            Fact::Probed { centre, degree } => (Record::PROBED, [centre, degree]),
-        };
-        let numbers = numbers.into_iter().flat_map(u32::to_le_bytes);
-        [kind].into_iter().chain(self.threshold.to_le_bytes()).chain(numbers)
-    }
-
-    fn from_bytes([kind, rest @ ..]: &[u8; RECORD_BYTES]) -> Option<Record> {
-        let (threshold, numbers) = rest.split_first_chunk()?;
-        let first = u32::from_le_bytes(*numbers.first_chunk()?);
-        let second = u32::from_le_bytes(*numbers.last_chunk()?);
-        let fact = match *kind {
-            Record::RULED_OUT => Fact::RuledOut(Edge::new(first, second)),
-            Record::PROBED => Fact::Probed { centre: first, degree: second },
-            _ => return None,
-        };
-        Some(Record { threshold: u64::from_le_bytes(*threshold), fact })
+        Progress { lessons: read().unwrap_or_default() }
     }
 }
 
@@ -151,22 +110,21 @@ impl Record {
 mod tests {
     use super::*;
 
+    fn lesson(thresholds: RangeInclusive<u64>, ruled_out: &[Triangle]) -> Lesson {
+        let findings = Findings { ruled_out: ruled_out.to_vec(), ..Findings::default() };
+        Lesson { thresholds, findings }
+    }
+
     #[test]
-    fn an_edge_stays_out_at_higher_thresholds_only() {
-        let [first, second] = [Edge::new(0, 1), Edge::new(70_000, 3)];
-        let mut progress = Progress::new(20, [first]);
-        for _ in 0..2 {
-            progress.merge(&Progress::new(30, [first, second]));
-            progress.merge(&Progress::new(10, [second]));
-        }
-        progress.note_probed(20, [(5, 9), (5, 7), (5, 8)].into_iter());
+    fn lessons_together_hold_only_where_each_of_them_does() {
+        let [low, high] = [[0, 1, 2], [0, 1, 70_000]];
+        let mut progress = Progress::from(lesson(10..=20, &[low]));
+        progress.merge(&lesson(15..=30, &[high]).into());
         let progress = Progress::from_bytes(&progress.to_bytes());
-        assert_eq!(Vec::from_iter(progress.degrees_at(20)), [(5, 7)]);
-        assert!(progress.degrees_at(19).is_empty());
-        let at = |threshold| Vec::from_iter(progress.ruled_out_at(threshold));
-        assert_eq!(at(9), []);
-        assert_eq!(at(10), [second]);
-        assert_eq!(at(20), [first, second]);
-        assert_eq!(at(30), [first, second, second]);
+        assert_eq!(progress.at(9), None);
+        assert_eq!(progress.at(10), Some(lesson(10..=20, &[low])));
+        assert_eq!(progress.at(17), Some(lesson(17..=20, &[high, low])));
+        assert_eq!(progress.at(21), Some(lesson(21..=30, &[high])));
+        assert_eq!(progress.at(31), None);
     }
 }

@@ -5,7 +5,6 @@
 //! grow longer while they come back unknown. Spare slots go to further copies of the
 //! lines whose work can be divided.
 
-use std::ops::Range;
 use std::time::Duration;
 
 use super::budget::whole_window_seconds;
@@ -39,9 +38,9 @@ const LINES: [Line; 7] = {
         Line { kind: Triangles,  aim: FirstOpen,  shares: [3.5, 0.7], first_round: 0, copies: ANY },
         Line { kind: Repair,     aim: FirstOpen,  shares: [1.5, 3.0], first_round: 0, copies: ANY },
         Line { kind: Restart,    aim: FirstOpen,  shares: [1.5, 3.0], first_round: 0, copies: ANY },
-        Line { kind: Triangles,  aim: BelowUpper, shares: [1.5, 0.5], first_round: 2, copies: STEPS },
-        Line { kind: Weights,    aim: BelowUpper, shares: [1.5, 0.2], first_round: 7, copies: STEPS },
-        Line { kind: Weights,    aim: FirstOpen,  shares: [1.0, 0.2], first_round: 7, copies: 1 },
+        Line { kind: Triangles,  aim: BelowUpper, shares: [3.5, 0.5], first_round: 2, copies: STEPS },
+        Line { kind: Weights,    aim: BelowUpper, shares: [0.5, 0.2], first_round: 7, copies: STEPS },
+        Line { kind: Weights,    aim: FirstOpen,  shares: [0.3, 0.2], first_round: 7, copies: 1 },
     ]
 };
 
@@ -50,10 +49,9 @@ const SMALL_SET: usize = 1_600;
 /// A share of 1 in the first round, in seconds: a fixed part, and a part for each point.
 const FIRST_SLICE: f64 = 0.004;
 const FIRST_SLICE_PER_POINT: f64 = 2e-5;
-/// Pruning on all points refutes much that no smaller window does. So the one round
-/// whose slice is this share of the time for it gets all of that time. By then the search
-/// has spent about as much.
-const EARLY_LOOK: Range<f64> = 0.15..0.3;
+/// The jigsaw of all points settles much that nothing else does, but is slow to build. So
+/// a slice that pays for pruning all points is at least this many times as long as that.
+const LONG_LOOK: f64 = 12.0;
 const LAST_ROUND: u32 = 30;
 /// A line gains while one of its last few tests has moved a bound past its threshold.
 const GAIN_LASTS: usize = 2;
@@ -100,10 +98,13 @@ pub(crate) fn time_slice(test: &Test, points: usize) -> Duration {
     let line = LINES.iter().find(|line| line.includes(test));
     let slice = first_slice(line, points) * length(test);
     let whole = whole_window_seconds(test.kind, points);
-    let is_early_look = (test.kind, test.aim) == (TestKind::Triangles, Aim::FirstOpen)
-        && points <= SMALL_SET
-        && EARLY_LOOK.contains(&(slice / whole));
-    Duration::from_secs_f64(if is_early_look { whole } else { slice })
+    let is_long_look =
+        test.kind == TestKind::Triangles && points <= SMALL_SET && slice >= whole;
+    Duration::from_secs_f64(if is_long_look {
+        slice.max(LONG_LOOK * whole)
+    } else {
+        slice
+    })
 }
 
 /// In seconds.
@@ -139,6 +140,8 @@ impl Line {
 struct Account<'a> {
     line: &'a Line,
     first_round: u32,
+    /// Whether its tests go on to higher thresholds, and so use all of their time.
+    climbs: bool,
     finished: Vec<&'a (Test, Verdict)>,
     running: Vec<Test>,
 }
@@ -150,6 +153,7 @@ impl<'a> Account<'a> {
         Account {
             line,
             first_round: line.first_round(state.points),
+            climbs: line.kind == TestKind::Triangles && state.points <= SMALL_SET,
             finished: finished.collect(),
             running: running.cloned().collect(),
         }
@@ -177,8 +181,9 @@ impl<'a> Account<'a> {
     /// The next test is as long as all the unknown ones together, so that a test that
     /// starts over repeats at most half of the work.
     fn round(&self) -> u32 {
-        let unknown =
-            self.finished.iter().filter(|(_, verdict)| *verdict == Verdict::Unknown);
+        let unknown = self.finished.iter().filter(|(_, verdict)| {
+            *verdict == Verdict::Unknown || (self.climbs && *verdict == Verdict::Feasible)
+        });
         let wasted: f64 = unknown.map(|(test, _)| length(test)).sum();
         // Copies side by side do not add up to a longer test.
         let copies = self.finished.last().map_or(1, |(test, _)| test.part.count.max(1));
@@ -292,13 +297,14 @@ mod tests {
     }
 
     #[test]
-    fn many_slots_divide_the_probing_into_parts() {
+    fn many_slots_divide_the_cases_into_parts() {
         let state = SearchState { lower: 99, upper: Some(500), ..SearchState::default() };
         let tests = next_tests(&Strategy::default(), &state, 64);
         assert_eq!(tests.len(), 64);
-        let probes =
+        let has_cases =
             |test: &&Test| test.kind == TestKind::Triangles && test.aim == Aim::FirstOpen;
-        let parts: Vec<_> = tests.iter().filter(probes).map(|test| test.part).collect();
+        let parts: Vec<_> =
+            tests.iter().filter(has_cases).map(|test| test.part).collect();
         let count = parts.len() as u32;
         assert!(count > 10);
         assert_eq!(

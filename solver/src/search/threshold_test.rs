@@ -26,7 +26,7 @@ pub struct Test {
     pub engine: Engine,
     /// Each round has twice the time of the one before.
     pub round: u32,
-    /// Whether probes and dives come before the engine. They leave little for it.
+    /// Whether the jigsaw comes before the engine. It leaves little for it.
     pub probe: bool,
     /// Keeps a proof whatever its size.
     pub proof: bool,
@@ -50,7 +50,7 @@ pub enum Aim {
     BelowUpper,
 }
 
-/// One of several tests that run side by side. Each probes its own share of the points.
+/// One of several tests that run side by side. Each takes the cases at its own points.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Part {
     pub number: u32,
@@ -73,7 +73,7 @@ pub enum TestKind {
     Restart,
     /// The separator model on the short edges that resist local search.
     Separators,
-    /// Pruning and the triangle model on a window around them.
+    /// Pruning, the jigsaw and the triangle model on a window around them.
     Triangles,
     /// The triangle model's relaxation, refuted by edge weights or else rounded.
     Weights,
@@ -116,13 +116,23 @@ impl Test {
         rustc_hash::FxBuildHasher.hash_one(identity) >> 1
     }
 
+    /// The highest threshold that a `triangles` test climbs to. A quarter more slows its
+    /// refutations by about as much.
+    pub(crate) fn horizon(&self) -> u64 {
+        let reach = self.threshold.saturating_add(self.threshold / 4);
+        reach.min(self.target.unwrap_or(u64::MAX)).max(self.threshold)
+    }
+
     /// Whether bounds with these indices already answer the test.
     pub fn is_pointless(&self, lower: u64, upper: Option<u64>) -> bool {
         let optimises = matches!(
             self.kind,
             TestKind::Repair | TestKind::Restart | TestKind::Paper(_)
         );
-        let highest = self.target.filter(|_| optimises).unwrap_or(self.threshold);
+        let highest = match self.kind {
+            TestKind::Triangles => self.horizon(),
+            _ => self.target.filter(|_| optimises).unwrap_or(self.threshold),
+        };
         lower >= highest
             || upper.is_some_and(|upper| upper < self.threshold || upper <= lower)
     }

@@ -251,7 +251,6 @@ impl Builder {
 
         let (edges_at, degrees) = self.incidences();
         let state = State::new(counts, &boundary, degrees);
-        let turns = vec![0; self.places.len()];
         let Builder { edges, centres, corners, places, .. } = self;
         Window {
             edges,
@@ -259,8 +258,7 @@ impl Builder {
             centres,
             edges_at,
             triangles,
-            corners,
-            turns,
+            corners: corners.len(),
             places,
             starts,
             members,

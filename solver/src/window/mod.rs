@@ -14,19 +14,15 @@
 //! ```
 
 mod build;
-mod probing;
 mod pruning;
 mod replay;
-#[cfg(test)]
-mod tests;
 
 use std::ops::Range;
 
 use melt_geometry::{Edge, PointId, Triangle};
 
-pub(crate) use probing::{Probed, Probing};
 pub(crate) use pruning::DeadEnd;
-pub(crate) use replay::{Conclusion, NoReplay};
+pub(crate) use replay::Conclusion;
 
 /// An edge's place in [`Window::edges`]. The number past the last stands for all edges
 /// that the window leaves open.
@@ -44,9 +40,8 @@ pub(crate) struct Window {
     pub centres: Vec<PointId>,
     pub edges_at: Vec<Vec<EdgeNumber>>,
     pub triangles: Vec<Triangle>,
-    /// All ends of edges, and room to note on which side of a line each lies.
-    corners: Vec<PointId>,
-    turns: Vec<i8>,
+    /// How many points its edges can end at.
+    corners: usize,
     places: Vec<build::Place>,
     /// The triangles of each side are a range of the next two lists: their numbers, and
     /// their other two sides.
@@ -61,7 +56,7 @@ pub(crate) struct Window {
 impl Window {
     /// Whether nothing is left open, so that a solution is a triangulation.
     pub fn is_closed(&self) -> bool {
-        self.centres.len() == self.corners.len()
+        self.centres.len() == self.corners
     }
 
     /// Where the triangles on some consecutive sides are listed, pruned ones included.
@@ -72,7 +67,7 @@ impl Window {
     }
 
     /// The ends of a side, so that it lies to their left.
-    fn ends(&self, side: Side) -> [PointId; 2] {
+    pub fn ends(&self, side: Side) -> [PointId; 2] {
         let [a, b] = self.edges[side as usize / 2].ends();
         if side.is_multiple_of(2) { [a, b] } else { [b, a] }
     }
@@ -86,6 +81,11 @@ impl Window {
         [2 * edge, 2 * edge + 1].into_iter().filter(|&side| !self.outer[side as usize])
     }
 
+    /// Whether an edge needs a triangle on both sides: it is neither open nor boundary.
+    pub fn is_shared(&self, edge: EdgeNumber) -> bool {
+        (edge as usize) < self.edges.len() && self.inner_sides(edge).count() == 2
+    }
+
     /// The numbers of the triangles that are left on one side of an edge that is left.
     pub fn triangles_on(&self, side: Side) -> impl Iterator<Item = u32> {
         let is_left = |&at: &usize| {
@@ -94,15 +94,18 @@ impl Window {
         self.range(side..side + 1).filter(is_left).map(|at| self.members[at])
     }
 
-    /// Shows `visit` each triangle that is left, once, with its three sides.
+    /// Shows `visit` each triangle that is left, once, and the side that starts at each
+    /// of its corners.
     pub fn for_each_triangle(&self, mut visit: impl FnMut(Triangle, [Side; 3])) {
         for side in self.edges_left().flat_map(|edge| self.inner_sides(edge)) {
             for at in self.range(side..side + 1) {
                 let [second, third] = self.other_sides[at];
                 let is_first = side < second && side < third;
                 if is_first && self.has_edge(second / 2) && self.has_edge(third / 2) {
-                    let triangle = self.triangles[self.members[at] as usize];
-                    visit(triangle, [side, second, third]);
+                    let [a, b] = self.ends(side);
+                    let corners = self.triangles[self.members[at] as usize];
+                    let apex = corners.into_iter().fold(a ^ b, |rest, id| rest ^ id);
+                    visit([a, b, apex], [side, second, third]);
                 }
             }
         }

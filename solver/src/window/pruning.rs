@@ -41,14 +41,11 @@ impl DeadEnd {
 #[derive(Clone, Copy)]
 pub(super) enum Cause {
     Emptied(Side),
-    /// Too short, or ruled out by an assumption.
-    Excluded,
-    /// Assuming it leads to a dead end.
-    Probe,
+    TooShort,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Status {
+enum Status {
     Undecided,
     Required,
     /// Gone, but its triangles are still counted.
@@ -57,52 +54,29 @@ pub(super) enum Status {
 }
 
 #[derive(Clone)]
-pub(super) struct Counts {
+struct Counts {
     /// For each side, how many triangles it has left.
     triangles: Vec<u32>,
-    pub status: Vec<Status>,
+    status: Vec<Status>,
     /// For each centre, by its id, how many edges it has left.
-    pub degrees: Vec<u32>,
+    degrees: Vec<u32>,
 }
 
-pub(super) struct State {
-    pub counts: Counts,
-    pub removed: Vec<(EdgeNumber, Cause)>,
-    assumed: Vec<EdgeNumber>,
-    /// Roughly the triangles looked at so far.
-    pub work: u64,
-}
-
-/// A state to step back to.
-#[derive(Clone, Copy)]
-pub(super) struct Mark {
-    pub removed: usize,
-    assumed: usize,
-}
-
-impl Mark {
-    /// With nothing assumed, and so many edges removed.
-    pub fn before_removal(removed: usize) -> Mark {
-        Mark { removed, assumed: 0 }
-    }
-}
-
-/// A state to jump back to.
-pub(crate) struct Snapshot {
-    pub(super) mark: Mark,
+#[derive(Clone)]
+pub(crate) struct State {
     counts: Counts,
+    pub(super) removed: Vec<(EdgeNumber, Cause)>,
 }
 
 impl State {
-    pub fn new(triangles: Vec<u32>, boundary: &[Side], degrees: Vec<u32>) -> State {
+    pub(super) fn new(
+        triangles: Vec<u32>,
+        boundary: &[Side],
+        degrees: Vec<u32>,
+    ) -> State {
         let mut status = vec![Status::Undecided; triangles.len() / 2];
         boundary.iter().for_each(|&side| status[side as usize / 2] = Status::Required);
-        State {
-            counts: Counts { triangles, status, degrees },
-            removed: Vec::new(),
-            assumed: Vec::new(),
-            work: 0,
-        }
+        State { counts: Counts { triangles, status, degrees }, removed: Vec::new() }
     }
 
     #[inline]
@@ -173,49 +147,17 @@ impl Window {
             points.compare(self.edges[e as usize], self.edges[f as usize])
         });
         short.into_iter().find_map(|edge| {
-            self.exclude(edge, Cause::Excluded)
-                .err()
-                .map(|end| (self.edges[edge as usize], end))
+            self.exclude(edge).err().map(|end| (self.edges[edge as usize], end))
         })
     }
 
-    pub(super) fn is_undecided(&self, edge: EdgeNumber) -> bool {
+    fn is_undecided(&self, edge: EdgeNumber) -> bool {
         self.state.counts.status[edge as usize] == Status::Undecided
     }
 
-    pub(super) fn exclude(
-        &mut self,
-        edge: EdgeNumber,
-        cause: Cause,
-    ) -> Result<(), DeadEnd> {
+    fn exclude(&mut self, edge: EdgeNumber) -> Result<(), DeadEnd> {
         let known = self.state.removed.len();
-        self.state.remove(&self.edges, edge, cause)?;
-        self.propagate(known)
-    }
-
-    /// Requires `edge`, and so removes those of the `candidates` that cross it.
-    pub(super) fn assume(
-        &mut self,
-        points: &PointSet,
-        edge: EdgeNumber,
-        candidates: &[EdgeNumber],
-    ) -> Result<(), DeadEnd> {
-        let known = self.state.removed.len();
-        self.state.counts.status[edge as usize] = Status::Required;
-        self.state.assumed.push(edge);
-        self.state.work += candidates.len() as u64 / 2;
-        let [a, b] = self.edges[edge as usize].ends();
-        self.corners.iter().for_each(|&corner| {
-            self.turns[corner as usize] = points.orient(a, b, corner) as i8
-        });
-        for &other in candidates {
-            let [c, d] = self.edges[other as usize].ends();
-            if self.turns[c as usize] * self.turns[d as usize] < 0
-                && points.orient(c, d, a) as i8 * (points.orient(c, d, b) as i8) < 0
-            {
-                self.state.remove(&self.edges, other, Cause::Excluded)?;
-            }
-        }
+        self.state.remove(&self.edges, edge, Cause::TooShort)?;
         self.propagate(known)
     }
 
@@ -226,7 +168,6 @@ impl Window {
             let mut result = Ok(());
             let state = &mut self.state;
             state.counts.status[edge as usize] = Status::Cleared;
-            state.work += triangles.len() as u64;
             for &sides in triangles {
                 if state.counts.is_counted(sides) {
                     for side in sides {
@@ -243,53 +184,12 @@ impl Window {
         Ok(())
     }
 
-    pub(super) fn mark(&self) -> Mark {
-        Mark { removed: self.state.removed.len(), assumed: self.state.assumed.len() }
+    pub fn snapshot(&self) -> State {
+        self.state.clone()
     }
 
-    /// Takes back everything since `mark`, in about the time that it took.
-    pub(super) fn undo(&mut self, mark: Mark) {
-        for at in (mark.removed..self.state.removed.len()).rev() {
-            let edge = self.state.removed[at].0;
-            let triangles = &self.other_sides[self.range(2 * edge..2 * edge + 2)];
-            let counts = &mut self.state.counts;
-            if std::mem::replace(&mut counts.status[edge as usize], Status::Undecided)
-                == Status::Cleared
-            {
-                for &sides in triangles {
-                    let counted = u32::from(counts.is_counted(sides));
-                    sides
-                        .into_iter()
-                        .for_each(|side| counts.triangles[side as usize] += counted);
-                }
-            }
-            self.edges[edge as usize]
-                .ends()
-                .into_iter()
-                .for_each(|end| counts.degrees[end as usize] += 1);
-        }
-        let State { counts, removed, assumed, .. } = &mut self.state;
-        removed.truncate(mark.removed);
-        assumed
-            .drain(mark.assumed..)
-            .for_each(|edge| counts.status[edge as usize] = Status::Undecided);
-        // A dead end may have removed one of these.
-        let required =
-            assumed.iter().copied().chain(self.boundary.iter().map(|side| side / 2));
-        required.for_each(|edge| counts.status[edge as usize] = Status::Required);
-    }
-
-    pub fn snapshot(&self) -> Snapshot {
-        Snapshot { mark: self.mark(), counts: self.state.counts.clone() }
-    }
-
-    pub fn restore(&mut self, Snapshot { mark, counts: saved }: &Snapshot) {
-        let State { counts, removed, assumed, .. } = &mut self.state;
-        counts.triangles.copy_from_slice(&saved.triangles);
-        counts.status.copy_from_slice(&saved.status);
-        counts.degrees.copy_from_slice(&saved.degrees);
-        removed.truncate(mark.removed);
-        assumed.truncate(mark.assumed);
+    pub fn restore(&mut self, snapshot: State) {
+        self.state = snapshot;
     }
 }
 

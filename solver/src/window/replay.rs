@@ -1,23 +1,10 @@
 //! Traces back the pruning steps that a conclusion depends on.
-//!
-//! Probes keep no record while the search runs. Going backwards through the removals,
-//! each probe that turns out to be needed runs once more. That also checks the edges
-//! that the window took on trust from other tests.
 
-use melt_geometry::{Edge, PointId, PointSet};
+use melt_geometry::{Edge, PointId};
 
-use super::pruning::{Cause, DeadEnd, Mark};
+use super::pruning::{Cause, DeadEnd};
 use super::{EdgeNumber, Side, Window};
-use crate::Control;
 use crate::certificate::Step;
-
-/// Why there are no steps.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum NoReplay {
-    OutOfTime,
-    /// An edge that was taken on trust survives its probe.
-    Unfounded,
-}
 
 /// What the steps must show.
 pub(crate) enum Conclusion<'a> {
@@ -30,79 +17,20 @@ pub(crate) enum Conclusion<'a> {
 }
 
 impl Window {
-    /// The steps behind `conclusion`, in order. The window is left as it was.
-    pub fn replay(
-        &mut self,
-        points: &PointSet,
-        conclusion: &Conclusion,
-        control: &Control,
-    ) -> Result<Vec<Step>, NoReplay> {
+    /// The steps behind `conclusion`, in order.
+    pub fn replay(&self, conclusion: &Conclusion) -> Vec<Step> {
         let mut trace = Trace::new(self);
         trace.cite(self, conclusion);
-        let now = self.snapshot();
-        let removals = self.state.removed.clone();
-        let steps = self.steps_backwards(points, &removals, &mut trace, control);
-        self.state.removed = removals;
-        self.restore(&now);
-        Ok(steps?.into_iter().rev().collect())
-    }
-
-    fn steps_backwards(
-        &mut self,
-        points: &PointSet,
-        removals: &[(EdgeNumber, Cause)],
-        trace: &mut Trace,
-        control: &Control,
-    ) -> Result<Vec<Step>, NoReplay> {
         let mut steps = Vec::new();
-        for (at, &(edge, cause)) in removals.iter().enumerate().rev() {
-            match cause {
-                _ if !trace.is_needed[edge as usize] => {}
-                Cause::Excluded => {}
-                Cause::Emptied(side) => {
-                    trace.cite_lost_triangles(self, side);
-                    steps.push(Step::Side(self.ends(side)));
-                }
-                Cause::Probe if control.should_stop() => return Err(NoReplay::OutOfTime),
-                Cause::Probe => {
-                    self.undo(Mark::before_removal(at));
-                    steps.push(self.probe_again(points, edge, trace)?);
-                }
-            }
-        }
-        Ok(steps)
-    }
-
-    /// The step of a failed probe. It cites the earlier removals that the probe needs.
-    fn probe_again(
-        &mut self,
-        points: &PointSet,
-        edge: EdgeNumber,
-        outer: &mut Trace,
-    ) -> Result<Step, NoReplay> {
-        let before = self.snapshot();
-        let candidates: Vec<_> = self.edges_left().collect();
-        let dead_end =
-            self.assume(points, edge, &candidates).err().ok_or(NoReplay::Unfounded)?;
-        let mut inner = Trace::new(self);
-        inner.cite(self, &Conclusion::DeadEnd(dead_end));
-        let (earlier, own) = self.state.removed.split_at(before.mark.removed);
-        let mut pruned = Vec::new();
-        for &(removed, cause) in own.iter().rev() {
-            if let (true, Cause::Emptied(side)) =
-                (inner.is_needed[removed as usize], cause)
+        for &(edge, cause) in self.state.removed.iter().rev() {
+            if let (true, Cause::Emptied(side)) = (trace.is_needed[edge as usize], cause)
             {
-                inner.cite_lost_triangles(self, side);
-                pruned.push(self.ends(side));
+                trace.cite_lost_triangles(self, side);
+                steps.push(Step::Side(self.ends(side)));
             }
         }
-        pruned.reverse();
-        for &(removed, _) in earlier {
-            outer.is_needed[removed as usize] |= inner.is_needed[removed as usize];
-        }
-        self.restore(&before);
-        let assume = self.edges[edge as usize];
-        Ok(Step::Probe { assume, pruned, stranded: dead_end.stranded() })
+        steps.reverse();
+        steps
     }
 }
 

@@ -19,7 +19,7 @@ fn proved() -> Vec<(Arc<PointSet>, Solution)> {
     let sets = (0..40)
         .map(|seed| degenerate(seed, 18).1)
         .chain((0..10).map(|seed| generated(Generator::Uniform, 30, seed)));
-    for points in sets.chain([beyond_pruning()]) {
+    for points in sets.chain([beyond_pruning(), generated(Generator::Normal, 60, 47)]) {
         let solution = solved(&points, None);
         for (kind, engine) in [
             (TestKind::Separators, None),
@@ -66,7 +66,7 @@ fn no_certificate_makes_a_worse_triangulation_optimal() {
     }
     assert_eq!(
         Vec::from_iter(kinds),
-        ["conflict", "hull-edge", "non-separated-edge", "pruning"]
+        ["cases", "conflict", "hull-edge", "non-separated-edge", "pruning"]
     );
 }
 
@@ -86,8 +86,8 @@ fn a_proof_with_a_part_missing_or_changed_is_rejected() {
     }
     let tamperings: [fn(&mut Value) -> bool; 8] = [
         |proof| {
-            let mut steps = proof["pruned"].as_array_mut().into_iter().flatten();
-            steps.any(|step| step.get_mut("pruned").is_some_and(keep_last))
+            let is_cases = proof["kind"] == "cases";
+            is_cases.then(|| proof["centres"] = json!([])).is_some()
         },
         |proof| proof["kind"] == "pruning" && keep_last(&mut proof["pruned"]),
         |proof| {

@@ -1,74 +1,50 @@
-//! What one test learns helps the next, and cannot mislead it.
+//! A test starts from the progress that holds at its threshold, and from no other.
 
-use melt_geometry::Mesh;
-use melt_solver::driver::{Progress, Test, TestKind, Verdict, resume_test};
-use melt_solver::{Control, Edge, Engine, Generator, Solution};
+use melt_geometry::triangles_around;
+use melt_solver::driver::{Progress, Test, TestKind, resume_test};
+use melt_solver::{Control, Engine, Generator, Solution};
+use melt_verify::{VerifyError, verify};
 
-use crate::support::{beyond_pruning, generated, solved, verified};
+use crate::support::{document, generated, solved};
 
-/// Time enough for any of these sets.
+/// Time enough for this set.
 const ROUND: u32 = 12;
 
+/// Claims without a proof show whether a test has relied on them: it then has no proof.
 #[test]
-fn inherited_probes_join_into_one_certificate() {
-    let points = beyond_pruning();
+fn only_whole_progress_for_its_threshold_is_used_and_the_verifier_sees_through_it() {
+    let points = generated(Generator::Normal, 90, 28);
     let solution = solved(&points, None);
     let beyond = solution.lower.index.unwrap() + 1;
-    let resume = |kind, progress: &Progress| {
-        let test = Test { round: ROUND, ..Test::new(beyond, kind, Engine::Cadical) };
-        resume_test(&points, &test, &solution.triangles, progress, &Control::default())
-            .unwrap()
-    };
-    let learnt = resume(TestKind::Triangles, &Progress::default()).progress;
-    assert!(learnt.ruled_out_at(beyond).count() > 0);
-
-    // This kind of test never probes, so the probes in its proof are the inherited ones.
-    let (upper, certificate) = resume(TestKind::Weights, &learnt).refutation.unwrap();
-    assert_eq!(certificate.kind(), "pruning");
-    assert!(serde_json::to_string(&certificate).unwrap().contains("assume"));
-    assert!(
-        verified(&points, &Solution { upper, certificate, ..solution.clone() })
-            .optimal_proved
-    );
-}
-
-#[test]
-fn false_progress_refutes_no_feasible_threshold() {
-    let sets = (0..8).map(|seed| generated(Generator::Normal, 40, seed));
-    for points in sets.chain([beyond_pruning()]) {
-        let optimum = solved(&points, None).lower;
-        let threshold = optimum.index.unwrap().max(2);
-        let ids = points.ids();
-        let every_pair =
-            ids.iter().flat_map(|&a| ids.iter().map(move |&b| Edge::new(a, b)));
-        let lies = Progress::new(2, every_pair.chain([Edge::new(5, 4_000_000)]));
-        let delaunay = Mesh::delaunay(&points).into_triangles();
-        for kind in [TestKind::Triangles, TestKind::Weights] {
-            let test = Test { round: 8, ..Test::new(threshold, kind, Engine::Highs) };
-            let outcome =
-                resume_test(&points, &test, &delaunay, &lies, &Control::default())
-                    .unwrap();
-            assert!(
-                outcome
-                    .refutation
-                    .iter()
-                    .all(|(upper, _)| upper.squared >= optimum.squared)
-            );
-        }
-        // From an optimal witness there is nothing for local search to settle first.
-        let solution = solved(&points, None);
-        let test = Test {
-            round: ROUND,
-            ..Test::new(optimum.index.unwrap() + 1, TestKind::Triangles, Engine::Cadical)
-        };
-        let outcome =
-            resume_test(&points, &test, &solution.triangles, &lies, &Control::default())
-                .unwrap();
-        assert_eq!(outcome.verdict(&test), Verdict::Infeasible);
-        let (upper, certificate) = outcome.refutation.unwrap();
-        assert!(
-            verified(&points, &Solution { upper, certificate, ..solution })
-                .optimal_proved
+    let mut all = Vec::new();
+    for &a in points.ids() {
+        let found = |b: u32, c: u32| all.push([a, b.min(c), b.max(c)]);
+        triangles_around(&points, a, points.ids(), found);
+    }
+    all.push([5, 6, 4_000_000]);
+    let verdict_after = |bytes: &[u8]| {
+        let test = Test::new(beyond, TestKind::Triangles, Engine::Cadical);
+        let test = Test { round: ROUND, ..test };
+        let progress = Progress::from_bytes(bytes);
+        let outcome = resume_test(
+            &points,
+            &test,
+            &solution.triangles,
+            &progress,
+            &Control::default(),
         );
+        let (upper, certificate) = outcome.unwrap().refutation.unwrap();
+        let resumed = Solution { upper, certificate, ..solution.clone() };
+        verify(&points, &document(&points, &resumed).to_string())
+    };
+    let claims = |threshold| Progress::sample(threshold, &all).to_bytes();
+    assert!(matches!(verdict_after(&claims(beyond)), Err(VerifyError::Certificate(_))));
+
+    let mut damaged = claims(beyond);
+    let middle = damaged.len() / 2;
+    damaged[middle] ^= 1;
+    let cut = claims(beyond)[..middle].to_vec();
+    for bytes in [claims(beyond - 1), claims(beyond + 1), damaged, cut] {
+        assert!(verdict_after(&bytes).unwrap().optimal_proved);
     }
 }

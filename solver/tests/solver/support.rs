@@ -60,8 +60,8 @@ pub fn solved(points: &Arc<PointSet>, engine: Option<Engine>) -> Solution {
     solution
 }
 
-/// Repeats a test, as the search would, until it has an answer. Without an engine it
-/// probes first.
+/// Repeats a test, as the search would, until it has an answer. Without an engine the
+/// jigsaw goes first.
 pub fn decide(
     points: &PointSet,
     kind: TestKind,

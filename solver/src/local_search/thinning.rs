@@ -16,7 +16,7 @@ const MOST_EDGES_PER_POINT: f64 = 0.9;
 const EDGES_BETWEEN_STOPS: usize = 256;
 
 /// Removes those edges short of the `goal` that go easily.
-pub(crate) fn sweep(
+pub(crate) fn thin(
     instance: &Instance,
     mesh: &mut Mesh,
     goal: Cutoff,

@@ -1,0 +1,128 @@
+//! A test's search on the jigsaw of its window.
+//!
+//! On all points it does not stop at a witness. It climbs to the next threshold with all
+//! that it has found, and hands that on to later tests.
+
+use melt_geometry::Edge;
+
+use super::proving::by_cases;
+use super::test_run::{Refutation, TestRun};
+use crate::instance::Cutoff;
+use crate::jigsaw::{Ending, Fit, Jigsaw, Search};
+use crate::search::Lesson;
+use crate::window::Window;
+use crate::{Control, SolveError};
+
+pub(super) struct Puzzle<'a> {
+    window: &'a Window,
+    search: Search<'a>,
+    /// The longest pair that is forbidden by now.
+    forbidden: Edge,
+    /// The last threshold that it serves, and the edges that are short at that.
+    horizon: (u64, Cutoff),
+    has_stalled: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Until {
+    /// Cases find nothing more, so that only dives are left.
+    Stalled,
+    Decided,
+}
+
+impl<'a> Puzzle<'a> {
+    /// `None` if out of time or too large.
+    pub fn new<'b: 'a>(
+        run: &mut TestRun<'b>,
+        window: &'a Window,
+        control: &Control,
+    ) -> Option<Puzzle<'a>> {
+        let threshold = run.test.threshold;
+        let lesson = run.inherited.at(threshold).filter(|_| window.is_closed());
+        let horizon = match window.is_closed() {
+            true => horizon(run, lesson.as_ref())?,
+            false => (threshold, run.cutoff()),
+        };
+        let fit = Fit { points: run.instance.points, horizon: horizon.1 };
+        let jigsaw = run.timings.time("pruning", || Jigsaw::new(window, fit, control))?;
+        let mut search = Search::new(jigsaw, fit, run.test.part, run.seed);
+        if let Some(lesson) = lesson {
+            run.timings.time("pruning", || search.resume(&lesson.findings));
+        }
+        Some(Puzzle {
+            window,
+            search,
+            forbidden: run.forbidden,
+            horizon,
+            has_stalled: false,
+        })
+    }
+
+    pub fn has_stalled(&self) -> bool {
+        self.has_stalled
+    }
+
+    /// Gives each solution to the local search. Returns the refutation of the threshold
+    /// that it has climbed to, if it finds one.
+    pub fn work(
+        &mut self,
+        run: &mut TestRun,
+        until: Until,
+        control: &Control,
+    ) -> Result<Option<Refutation>, SolveError> {
+        while !control.should_stop() {
+            match run.timings.time("pruning", || self.search.run(control)) {
+                Ending::Refuted => {
+                    let steps = std::mem::take(&mut self.search.findings.steps);
+                    return Ok(Some((self.forbidden, by_cases(self.window, steps))));
+                }
+                Ending::Solved(triangles) => {
+                    run.adopt(self.window, &triangles)?;
+                    if !self.climb(run) {
+                        break;
+                    }
+                }
+                // Once it has climbed, an engine would get the wrong threshold.
+                Ending::Open if until == Until::Stalled && !run.is_feasible() => {
+                    self.has_stalled = true;
+                    break;
+                }
+                Ending::Open => {}
+            }
+        }
+        Ok(None)
+    }
+
+    /// Forbids the shortest edge of the best witness, if it can and that is still open.
+    fn climb(&mut self, run: &TestRun) -> bool {
+        let points = run.instance.points;
+        let is_open = |&edge: &Edge| {
+            self.window.is_closed()
+                && self.horizon.1.is_short(points, edge)
+                && self.search.bound().is_none_or(|it| points.compare(edge, it).is_lt())
+        };
+        let Some(edge) = run.search.obstacle().filter(is_open) else { return false };
+        self.forbidden = edge;
+        self.search.forbid(edge);
+        true
+    }
+
+    /// Hands on what it has found. Returns the upper bound that follows from it.
+    pub fn finish(mut self, run: &mut TestRun) -> Option<Refutation> {
+        let bound =
+            run.timings.time("pruning", || self.search.take_bound(self.forbidden));
+        let first = run.instance.bound(self.forbidden).index? + 1;
+        if self.window.is_closed() {
+            let findings = self.search.findings;
+            run.learnt = Lesson { thresholds: first..=self.horizon.0, findings }.into();
+        }
+        bound.map(|(edge, steps)| (edge, by_cases(self.window, steps)))
+    }
+}
+
+/// It reaches no further than the upper bound, or than what the test has inherited.
+fn horizon(run: &TestRun, lesson: Option<&Lesson>) -> Option<(u64, Cutoff)> {
+    let inherited = lesson.map_or(u64::MAX, |lesson| *lesson.thresholds.end());
+    let last = run.test.horizon().min(inherited);
+    Some((last, Cutoff::UpTo(run.instance.longest_forbidden(last)?)))
+}

@@ -1,0 +1,139 @@
+//! Removes pieces and those that depend on them, and brings them back.
+
+use std::ops::Range;
+
+use super::star::Slot;
+use super::{Counter, DeadEnd, GONE, Jigsaw, LINKS_START, Node, Piece, owner};
+
+/// Copying this many nodes takes as long as bringing one piece back.
+const COPIED_PER_UNDO: usize = 40;
+
+/// Taking this many pieces at a time lets the memory fetch their links side by side.
+const BATCH: usize = 64;
+
+/// Room that removals use again and again.
+#[derive(Default)]
+pub(super) struct Scratch {
+    links: Vec<Counter>,
+    /// The nodes before the pieces of a slot were tried, if a copy pays.
+    nodes: Vec<Node>,
+    /// Whether it did the last time.
+    wants_copy: bool,
+}
+
+impl Jigsaw {
+    /// After a dead end, only going back makes sense.
+    pub(super) fn remove(
+        &mut self,
+        pieces: impl IntoIterator<Item = Piece>,
+    ) -> Result<(), DeadEnd> {
+        for piece in pieces {
+            if self.has(piece) {
+                mark_gone(&mut self.nodes[piece as usize]);
+                self.removed.push(piece);
+            }
+        }
+        let before = self.uncounted;
+        let result = self.propagate();
+        self.work += (self.uncounted - before) as u64;
+        result
+    }
+
+    /// Puts `piece` in its `slot`. Whatever overlaps it goes in turn, so this needs no
+    /// geometry.
+    pub(super) fn suppose(&mut self, piece: Piece, slot: &Slot) -> Result<(), DeadEnd> {
+        self.remove(slot.pieces.iter().copied().filter(|&other| other != piece))
+    }
+
+    /// Shows `visit` the jigsaw with each piece of `slot` supposed in turn, for as long as
+    /// it returns true.
+    pub(super) fn try_each(
+        &mut self,
+        slot: &Slot,
+        mut visit: impl FnMut(&Jigsaw, Piece, Result<(), DeadEnd>) -> bool,
+    ) {
+        let kept = self.removed.len();
+        let mut has_copy = false;
+        let mut is_large = self.scratch.wants_copy;
+        self.scratch.wants_copy = false;
+        for &piece in &slot.pieces {
+            if is_large && !has_copy {
+                self.scratch.nodes.clone_from(&self.nodes);
+                has_copy = true;
+            }
+            let result = self.suppose(piece, slot);
+            let goes_on = visit(self, piece, result);
+            is_large = COPIED_PER_UNDO * (self.uncounted - kept) > self.nodes.len();
+            self.scratch.wants_copy |= is_large;
+            if is_large && has_copy {
+                self.nodes.copy_from_slice(&self.scratch.nodes);
+                self.removed.truncate(kept);
+                self.uncounted = kept;
+            } else {
+                self.undo(kept);
+            }
+            if !goes_on {
+                break;
+            }
+        }
+    }
+
+    fn propagate(&mut self) -> Result<(), DeadEnd> {
+        let first_centre = self.triangles.len() as Piece;
+        let mut result = Ok(());
+        while result.is_ok() && self.uncounted < self.removed.len() {
+            let end = self.removed.len().min(self.uncounted + BATCH);
+            self.gather_links(self.uncounted..end);
+            self.uncounted = end;
+            let counts = self.nodes.as_flattened_mut();
+            let links = &mut self.scratch.links[..];
+            let mut emptied = 0;
+            for at in 0..links.len() {
+                // Which counts reach zero is hard to predict, so this has no branch.
+                let link = links[at];
+                counts[link as usize] -= 1;
+                links[emptied] = link;
+                emptied += usize::from(counts[link as usize] == 0);
+            }
+            for node in links[..emptied].iter().map(|&link| owner(link)) {
+                if node >= first_centre {
+                    result = Err(DeadEnd((node - first_centre) as usize));
+                } else if self.nodes[node as usize][0] < GONE {
+                    mark_gone(&mut self.nodes[node as usize]);
+                    self.removed.push(node);
+                }
+            }
+        }
+        result
+    }
+
+    /// Brings back all but the first `kept` pieces that were removed.
+    pub(super) fn undo(&mut self, kept: usize) {
+        while self.uncounted > kept {
+            let start = kept.max(self.uncounted.saturating_sub(BATCH));
+            self.gather_links(start..self.uncounted);
+            self.uncounted = start;
+            let counts = self.nodes.as_flattened_mut();
+            self.scratch.links.iter().for_each(|&link| counts[link as usize] += 1);
+        }
+        for piece in self.removed.drain(kept..) {
+            let counts = &mut self.nodes[piece as usize][..LINKS_START];
+            counts.iter_mut().for_each(|count| *count &= !GONE);
+        }
+    }
+
+    /// Lists the links of some of the removed pieces.
+    #[inline(always)]
+    fn gather_links(&mut self, removed: Range<usize>) {
+        self.scratch.links.clear();
+        for &piece in &self.removed[removed] {
+            let links = &self.links[self.links_of(piece)];
+            self.scratch.links.extend_from_slice(links);
+        }
+    }
+}
+
+#[inline(always)]
+fn mark_gone(node: &mut Node) {
+    node[..LINKS_START].iter_mut().for_each(|count| *count |= GONE);
+}

@@ -1,0 +1,193 @@
+//! Local search finds nearly every witness first, and pruning most refutations. So the
+//! jigsaw is tested here on its own, against the engines and the verifier.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use melt_geometry::{Edge, Generator, Mesh, PointId, PointSet};
+use serde_json::json;
+
+use super::dive::{Dive, Instinct};
+use super::{Ending, Fit, Jigsaw, Search};
+use crate::certificate::{Cases, Deduction, outermost};
+use crate::engine::Answer;
+use crate::instance::{Cutoff, Instance};
+use crate::model::triangles;
+use crate::search::{Findings, Part};
+use crate::window::Window;
+use crate::{Certificate, Control, Engine, Options, Solution, solve};
+
+fn solved(generator: Generator, n: usize, seed: u64) -> (Arc<PointSet>, Solution) {
+    let points = Arc::new(PointSet::new(&generator.generate(n, seed)).unwrap());
+    let solution = solve(&points, &Options::default(), &Control::default(), |_| {});
+    (points, solution.unwrap())
+}
+
+/// Sets at or just below whose optimum the jigsaw needs a search.
+fn hard_sets() -> impl Iterator<Item = (Arc<PointSet>, Solution)> {
+    let sets = [(60, 15), (60, 47), (60, 151), (90, 24), (90, 28), (90, 88), (90, 154)];
+    sets.into_iter().map(|(n, seed)| solved(Generator::Normal, n, seed))
+}
+
+/// The jigsaw at `centres`, unless pruning refutes the window.
+fn jigsaw(fit: Fit, centres: &[PointId], cutoff: Cutoff) -> Option<Jigsaw> {
+    let control = Control::default();
+    let mut window = Window::around(fit.points, centres, cutoff, usize::MAX, &control)?;
+    window.prune().ok()?;
+    Jigsaw::new(&window, fit, &control)
+}
+
+fn decide(search: &mut Search) -> Ending {
+    let mut endings = std::iter::repeat_with(|| search.run(&Control::default()));
+    endings.find(|ending| !matches!(ending, Ending::Open)).unwrap()
+}
+
+/// Whether the verifier takes `cases` for a proof that `solution` is optimal.
+fn proves(points: &PointSet, solution: &Solution, cases: Cases) -> bool {
+    let document = json!({
+        "format_version": 1,
+        "status": "optimal",
+        "points": points.len(),
+        "lower": solution.lower,
+        "upper": solution.lower,
+        "triangles": solution.triangles,
+        "certificate": Certificate::Cases(cases),
+    });
+    melt_verify::verify(points, &document.to_string()).is_ok_and(|it| it.optimal_proved)
+}
+
+fn on_all_points(steps: Vec<Deduction>) -> Cases {
+    Cases { centres: None, steps }
+}
+
+#[test]
+fn dives_and_engines_find_an_optimal_triangulation() {
+    let control = Control::default();
+    let generators = [Generator::Uniform, Generator::Lattice].into_iter().cycle();
+    for (seed, generator) in (0..24).zip(generators) {
+        let (points, Solution { lower: optimum, .. }) = solved(generator, 22, seed);
+        let mesh = Mesh::delaunay(&points);
+        let cutoff = Cutoff::Below(optimum.edge);
+        let slots = Vec::from_iter(0..mesh.triangles().len());
+        let around = Window::around(&points, points.ids(), cutoff, usize::MAX, &control);
+        let whole = Window::whole(&points, cutoff, usize::MAX, &control);
+        let inside = Window::inside(&points, &mesh, &slots, cutoff, &control);
+        for mut window in [around, whole, inside].map(Option::unwrap) {
+            window.prune().unwrap();
+            let program = triangles::program(&window);
+            let mut found = Vec::from([Engine::Cadical, Engine::Highs].map(|engine| {
+                match engine.start().solve(&program, &control) {
+                    Ok(Answer::Feasible(solution)) => {
+                        triangles::chosen(&program, &solution)
+                    }
+                    _ => panic!("{engine} missed the optimum of seed {seed}"),
+                }
+            }));
+            let fit = Fit { points: &points, horizon: cutoff };
+            let jigsaw = Jigsaw::new(&window, fit, &control).unwrap();
+            match decide(&mut Search::new(jigsaw, fit, Part::default(), seed)) {
+                Ending::Solved(dived) => found.push(dived),
+                _ => panic!("no dive solved seed {seed}"),
+            }
+            for triangles in found {
+                let shortest = points.check_triangulation(&triangles).unwrap();
+                assert_eq!(points.squared(shortest), optimum.squared);
+            }
+        }
+    }
+}
+
+/// The witness shows that the optimum is feasible, whatever proved it optimal.
+#[test]
+fn no_window_refutes_the_optimum_and_each_refutation_beyond_is_verified() {
+    let generators = [Generator::Lattice, Generator::Normal, Generator::Clustered];
+    let easy =
+        (0..90).map(|seed| solved(generators[seed % 3], 12 + seed / 3, seed as u64));
+    let mut open_refutations = 0;
+    for (seed, (points, solution)) in (0..).zip(easy.chain(hard_sets())) {
+        let optimum = solution.lower.edge;
+        let nearest = Instance::new(&points).tree.nearest(&points, optimum, points.len());
+        let hull_is_long = points.compare(solution.heuristic.hull.edge, optimum).is_gt();
+        for count in [2, points.len() / 3, points.len() - 2, points.len()] {
+            let centres = &nearest[..count];
+            let fit = Fit { points: &points, horizon: Cutoff::Below(optimum) };
+            let mut feasible = jigsaw(fit, centres, fit.horizon).unwrap();
+            feasible.check_pentagons(fit, &Control::default()).unwrap();
+            let ending = decide(&mut Search::new(feasible, fit, Part::default(), seed));
+            assert!(matches!(ending, Ending::Solved(_)), "{}", points.to_text());
+
+            let fit = Fit { horizon: Cutoff::UpTo(optimum), ..fit };
+            let beyond = hull_is_long.then(|| jigsaw(fit, centres, fit.horizon));
+            let Some(beyond) = beyond.flatten() else { continue };
+            let mut search = Search::new(beyond, fit, Part::default(), seed);
+            if let Ending::Refuted = decide(&mut search) {
+                let steps = search.findings.steps;
+                let cases = Cases { centres: Some(centres.to_vec()), steps };
+                assert!(proves(&points, &solution, cases), "{}", points.to_text());
+                open_refutations += usize::from(count < points.len());
+            } else {
+                assert!(count < points.len());
+            }
+        }
+    }
+    assert!(open_refutations >= 3, "{open_refutations}");
+}
+
+#[test]
+fn dives_alone_write_a_proof_that_needs_its_last_step() {
+    let mut nested = 0;
+    for (points, solution) in hard_sets() {
+        let fit = Fit { points: &points, horizon: Cutoff::UpTo(solution.lower.edge) };
+        let jigsaw = jigsaw(fit, points.ids(), fit.horizon);
+        let Some(mut jigsaw) = jigsaw.filter(|it| !it.is_at_dead_end()) else { continue };
+        let mut instinct = Instinct::new(points.len(), 1);
+        let mut steps = Vec::new();
+        let control = Control::default();
+        while let Ending::Open =
+            Dive::run(&mut jigsaw, &mut instinct, &mut steps, &control)
+        {}
+        assert!(proves(&points, &solution, on_all_points(steps.clone())));
+        nested += steps.windows(2).filter(|it| it == &[Deduction::DEAD_END; 2]).count();
+        let (last, _) = outermost(&steps).last().unwrap();
+        steps.truncate(last);
+        assert!(!proves(&points, &solution, on_all_points(steps)));
+    }
+    assert!(nested > 0);
+}
+
+#[test]
+fn findings_from_below_and_from_several_parts_join_into_one_proof() {
+    let mut inherited = 0;
+    for (points, solution) in hard_sets() {
+        let optimum = solution.lower.edge;
+        let pairs = |share: f64| (share * solution.lower.index.unwrap() as f64) as u64;
+        let pair =
+            |share| Instance::new(&points).longest_forbidden(pairs(share)).unwrap();
+        let fit = Fit { points: &points, horizon: Cutoff::UpTo(pair(1.3)) };
+        let start = |cutoff: Edge, part, seed| {
+            let jigsaw = jigsaw(fit, points.ids(), Cutoff::UpTo(cutoff)).unwrap();
+            Search::new(jigsaw, fit, part, seed)
+        };
+        let mut joined = Findings::default();
+        for number in [0, 1, 2, 0, 1, 2] {
+            let mut search = start(pair(0.9), Part { number, count: 3 }, number.into());
+            search.resume(&joined);
+            let ending = search.run(&Control::with_time_limit(Duration::from_secs(60)));
+            assert!(!matches!(ending, Ending::Refuted));
+            joined.merge(&search.findings);
+            let (bound, _) =
+                search.take_bound(pair(0.9)).unwrap_or((optimum, Vec::new()));
+            assert!(points.compare(bound, optimum).is_ge());
+        }
+        inherited += joined.ruled_out.len();
+
+        let mut search = start(pair(0.9), Part::default(), 0);
+        search.resume(&joined);
+        search.forbid(optimum);
+        assert!(matches!(decide(&mut search), Ending::Refuted));
+        let steps = search.findings.steps;
+        assert!(steps.starts_with(&joined.steps));
+        assert!(proves(&points, &solution, on_all_points(steps)));
+    }
+    assert!(inherited > 100, "{inherited}");
+}
