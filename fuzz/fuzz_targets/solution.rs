@@ -25,8 +25,9 @@ macro_rules! solved {
 }
 
 /// In the order of their names, as run.sh numbers them.
-static SOLVED: LazyLock<[(PointSet, Decimal); 4]> = LazyLock::new(|| {
+static SOLVED: LazyLock<[(PointSet, Decimal); 5]> = LazyLock::new(|| {
     [
+        solved!("cases"),
         solved!("conflict"),
         solved!("hull-edge"),
         solved!("non-separated-edge"),

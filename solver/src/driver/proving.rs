@@ -17,10 +17,9 @@ const TRACING_TIME: Duration = Duration::from_secs(4);
 const TRACING_FACTOR: u32 = 3;
 /// Unasked, no larger proof is kept.
 const LARGEST_PROOF_BYTES: usize = 32 << 20;
-/// Pruning with more steps than this, and than the second number for each centre, is
-/// left for the verifier to find. That takes it about as long as checking them would.
-const FEW_STEPS: usize = 300;
-const FEW_STEPS_PER_CENTRE: usize = 2;
+/// Pruning with more steps than this, and than it has centres, is left for the verifier
+/// to find. Such steps would be most of what a sweep stores.
+const FEW_STEPS: usize = 100;
 
 impl TestRun<'_> {
     /// The refutation for a program that the engine has just found infeasible.
@@ -57,7 +56,7 @@ impl TestRun<'_> {
     pub fn prove_dead_end(&mut self, window: &Window, dead_end: DeadEnd) -> Certificate {
         let conclusion = Conclusion::DeadEnd(dead_end);
         let pruned = self.timings.time("proof", || window.replay(&conclusion));
-        if pruned.len() > FEW_STEPS.max(FEW_STEPS_PER_CENTRE * window.centres.len()) {
+        if pruned.len() > FEW_STEPS.max(window.centres.len()) {
             return by_cases(window, Vec::new());
         }
         Certificate::Pruning(Replay { pruned, stranded: dead_end.stranded() })

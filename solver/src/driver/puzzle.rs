@@ -111,10 +111,11 @@ impl<'a> Puzzle<'a> {
     pub fn finish(mut self, run: &mut TestRun) -> Option<Refutation> {
         let bound =
             run.timings.time("pruning", || self.search.take_bound(self.forbidden));
-        let first = run.instance.bound(self.forbidden).index? + 1;
-        if self.window.is_closed() {
-            let findings = self.search.findings;
-            run.learnt = Lesson { thresholds: first..=self.horizon.0, findings }.into();
+        if self.window.is_closed()
+            && let Some(index) = run.instance.bound(self.forbidden).index
+        {
+            let thresholds = index + 1..=self.horizon.0;
+            run.learnt = Lesson { thresholds, findings: self.search.findings }.into();
         }
         bound.map(|(edge, steps)| (edge, by_cases(self.window, steps)))
     }

@@ -80,7 +80,7 @@ impl TestRun<'_> {
             let slots: Vec<_> = (0..self.search.mesh().triangles().len()).collect();
             self.replace(&slots, triangles)?;
         } else {
-            // The open sides may cross anything, so they give way to the edges at centres.
+            // The open sides may cross anything, so the edges at centres go last.
             let mut edges: Vec<_> =
                 triangles.iter().copied().flat_map(Edge::sides_of).collect();
             edges

@@ -12,8 +12,8 @@ use crate::certificate::Deduction;
 use crate::instance::Cutoff;
 
 impl Search<'_> {
-    /// Raises the threshold for good, to forbid `edge`. That must lie short of the horizon
-    /// and the bound.
+    /// Raises the threshold for good, to forbid `edge`. That must lie short of the
+    /// horizon and the bound.
     pub fn forbid(&mut self, edge: Edge) {
         let near = self.near_pieces(Cutoff::UpTo(edge));
         // A dead end stays, and whatever comes next will see it.
@@ -61,7 +61,7 @@ impl Search<'_> {
         self.bound().map_or(self.fit.horizon, Cutoff::Below)
     }
 
-    /// The pieces that are short by `limit`, each with its shortest edge and ordered by it.
+    /// The pieces that are short by `limit`, with and by their shortest edges.
     fn near_pieces(&self, limit: Cutoff) -> Vec<(Edge, Piece)> {
         let points = self.fit.points;
         let with_edge = |(piece, &triangle): (Piece, &Triangle)| {

@@ -45,8 +45,8 @@ impl Jigsaw {
         self.remove(slot.pieces.iter().copied().filter(|&other| other != piece))
     }
 
-    /// Shows `visit` the jigsaw with each piece of `slot` supposed in turn, for as long as
-    /// it returns true.
+    /// Shows `visit` the jigsaw with each piece of `slot` supposed in turn, for as long
+    /// as it returns true.
     pub(super) fn try_each(
         &mut self,
         slot: &Slot,

@@ -16,7 +16,7 @@ use crate::star;
 const MOST_TRIANGLES: usize = 64_000_000;
 const MOST_PAIRS: usize = 64_000_000;
 
-/// One side of one triangle: three times its number, plus that of the side's first corner.
+/// One side of one triangle: three times its number, plus that of its first corner.
 pub(super) type Flank = u32;
 
 pub(super) struct Listing<'a> {
