@@ -6,6 +6,7 @@
 mod counts;
 mod listing;
 mod pairs;
+mod pruning;
 mod waste;
 
 use melt_geometry::{PointId, PointSet, Triangle};
@@ -18,6 +19,9 @@ use crate::facts::Facts;
 use crate::fault::{Check, Fault, require};
 
 pub(crate) fn check(facts: &Facts, cases: &Cases) -> Check {
+    if cases.centres.is_none() && cases.steps.is_empty() && pruning::refutes(facts) {
+        return Ok(());
+    }
     let points = facts.points;
     let mut is_centre = vec![false; points.rows()];
     for &centre in cases.centres.as_deref().unwrap_or(points.ids()) {

@@ -26,6 +26,7 @@ fn going_through_all_cases_proves_the_optimum_and_nothing_below() {
         assert_eq!(fault(&points, optimum(&points), &all), None, "{}", points.to_text());
         let Some(upper) = false_bound(&points) else { continue };
         false_bounds += 1;
+        assert!(fault(&points, upper, &certificate(None, &[])).is_some());
         for centres in [ids, &ids[..1], &ids[..3], &ids[2..], &[]] {
             let forged = certificate(Some(centres), &all_cases(&points, centres));
             let fault = fault(&points, upper, &forged).unwrap();
