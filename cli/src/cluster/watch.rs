@@ -8,12 +8,19 @@ use melt_proto::{describe, is_transient, v1};
 use super::refused;
 use super::session::Session;
 
-const POLL: Duration = Duration::from_millis(200);
+/// Looks thin out between these two, since each costs the database a query.
+const FIRST_PAUSE: Duration = Duration::from_millis(200);
+const LAST_PAUSE: Duration = Duration::from_secs(1);
 /// Lines thin out between these two, so that the log of a long sweep stays short.
 const FIRST_LINE_INTERVAL: Duration = Duration::from_secs(5);
 const LAST_LINE_INTERVAL: Duration = Duration::from_secs(60);
 /// How long a state folder may go unserved. Nobody restarts its owner.
 const HOPELESS_OUTAGE: Duration = Duration::from_secs(20);
+
+/// The time until the next look at a sweep that has been watched for so long.
+pub(super) fn pause_after(watched: Duration) -> Duration {
+    (watched / 30).clamp(FIRST_PAUSE, LAST_PAUSE)
+}
 
 pub(super) struct Watch<'a> {
     session: &'a Session,
@@ -36,7 +43,7 @@ impl<'a> Watch<'a> {
         let mut has_noted = false;
         loop {
             if std::mem::replace(&mut self.has_looked, true) {
-                tokio::time::sleep(POLL).await;
+                tokio::time::sleep(pause_after(self.elapsed())).await;
             }
             let status = match client.get(v1::SweepName { name: self.name.into() }).await
             {

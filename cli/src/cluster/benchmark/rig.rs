@@ -1,7 +1,7 @@
 //! A throwaway coordinator and database, and what they use up.
 
 use std::process::Stdio;
-use std::time::Duration;
+use std::time::Instant;
 
 use crate::Postgres;
 use anyhow::{Context, ensure};
@@ -12,10 +12,9 @@ use tokio::process::{Child, Command};
 
 use crate::cluster::embedded::random_token;
 use crate::cluster::refused;
+use crate::cluster::watch::pause_after;
 
 pub(super) const SWEEP: &str = "benchmark";
-/// As often as `melt sweep run` asks.
-const POLL: Duration = Duration::from_millis(200);
 
 /// Processor time, in the kernel and out of it.
 #[derive(Clone, Copy)]
@@ -82,17 +81,18 @@ impl Rig {
         self.connect()?.sweeps().submit(spec).await.map(drop).map_err(refused)
     }
 
-    /// Returns the sweep once `holds` says so of it.
+    /// Returns the sweep once `holds` says so of it. It asks as `melt sweep run` does.
     pub async fn wait_for(
         &self,
         holds: impl Fn(&v1::Sweep) -> bool,
     ) -> anyhow::Result<v1::Sweep> {
         let mut client = self.connect()?.sweeps();
+        let start = Instant::now();
         loop {
             let reply = client.get(v1::SweepName { name: SWEEP.into() }).await;
             match reply.map_err(refused)?.into_inner() {
                 sweep if holds(&sweep) => return Ok(sweep),
-                _ => tokio::time::sleep(POLL).await,
+                _ => tokio::time::sleep(pause_after(start.elapsed())).await,
             }
         }
     }
