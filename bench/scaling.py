@@ -63,7 +63,7 @@ def replay(tests: list[dict[str, Any]], count: int) -> float:
     since_gain: dict[tuple[str, str], float] = defaultdict(float)
     bounds = (tests[0]["lower_index"], tests[0]["upper_index"])
     for ended in tests:
-        line = (ended["test"]["model"], ended["test"]["aim"])
+        line = (ended["test"]["model"], ended["test"].get("aim", "first-open"))
         since_gain[line] += ended["seconds"]
         if bounds != (ended["lower_index"], ended["upper_index"]):
             bounds = (ended["lower_index"], ended["upper_index"])

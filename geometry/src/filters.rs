@@ -32,11 +32,9 @@ pub(crate) fn turn_within(u: [f64; 2], v: [f64; 2], slack: f64) -> Option<Orderi
     certain_sign(left - right, DEGREE_TWO_ERROR * (left.abs() + right.abs()) + slack)
 }
 
-/// Orders two vectors between highest limbs by length.
+/// Orders the norms of two vectors between highest limbs.
 #[inline(always)]
-pub(crate) fn by_length_within(u: [f64; 2], v: [f64; 2], slack: f64) -> Option<Ordering> {
-    let left = norm(u);
-    let right = norm(v);
+pub(crate) fn by_norm_within(left: f64, right: f64, slack: f64) -> Option<Ordering> {
     certain_sign(left - right, DEGREE_TWO_ERROR * (left + right) + slack)
 }
 

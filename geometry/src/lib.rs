@@ -29,5 +29,6 @@ pub use hardness::{Formula, FormulaError};
 pub use mesh::{HalfEdge, Mesh, Squeeze, TilingError};
 pub use parallel::PARALLEL_SIZE;
 pub use point_set::{MAX_POINTS, PointSet, PointSetError};
+pub use predicates::Measured;
 pub use spatial::KdTree;
 pub use star::{Star, triangles_around};

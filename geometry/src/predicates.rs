@@ -10,11 +10,24 @@ use std::cmp::Ordering::{self, Equal, Greater};
 use num_bigint::BigInt;
 use robust::Coord;
 
-use crate::number::{Number, Unbounded};
+use crate::number::{self, Number, Unbounded};
 use crate::{Decimal, Edge, PointId, PointSet, filters};
 
 /// A box, by two points that give its width and two that give its height.
 type Legs = [[PointId; 2]; 2];
+
+/// An edge with its rounded length.
+#[derive(Clone, Copy, Debug)]
+pub struct Measured {
+    edge: Edge,
+    norm: f64,
+}
+
+impl Measured {
+    pub fn edge(self) -> Edge {
+        self.edge
+    }
+}
 
 impl PointSet {
     /// `Greater` if `c` lies left of the line from `a` to `b`, `Less` if right, `Equal`
@@ -104,12 +117,25 @@ impl PointSet {
         self.compare_diagonals([e.ends(); 2], [f.ends(); 2])
     }
 
+    /// Readies an edge for many comparisons.
+    #[inline(always)]
+    pub fn measure(&self, edge: Edge) -> Measured {
+        Measured { edge, norm: self.narrow_norm([edge.ends(); 2]) }
+    }
+
+    /// Orders measured edges by length.
+    #[inline(always)]
+    pub fn compare_measured(&self, e: Measured, f: Measured) -> Ordering {
+        filters::by_norm_within(e.norm, f.norm, self.integers.slack())
+            .unwrap_or_else(|| self.compare_slowly(e.edge, e.edge, f.edge, f.edge))
+    }
+
     /// Orders two boxes by their diagonals. A box is as wide as its first pair of points,
     /// and as high as its second.
     #[inline(always)]
     pub fn compare_diagonals(&self, one: Legs, other: Legs) -> Ordering {
-        let [u, v] = [self.narrow_diagonal(one), self.narrow_diagonal(other)];
-        if let Some(order) = filters::by_length_within(u, v, self.integers.slack()) {
+        let [left, right] = [self.narrow_norm(one), self.narrow_norm(other)];
+        if let Some(order) = filters::by_norm_within(left, right, self.integers.slack()) {
             return order;
         }
         self.compare_slowly(
@@ -118,6 +144,11 @@ impl PointSet {
             other[0].into(),
             other[1].into(),
         )
+    }
+
+    #[inline(always)]
+    fn narrow_norm(&self, legs: Legs) -> f64 {
+        number::norm(self.narrow_diagonal(legs))
     }
 
     #[inline(always)]

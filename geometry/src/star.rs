@@ -76,7 +76,13 @@ impl Star {
         Some(star)
     }
 
+    /// The points that the centre has an edge to, counter-clockwise.
+    pub fn neighbours(&self) -> &[PointId] {
+        &self.around[..self.count]
+    }
+
     /// Calls `found` with the other two corners. Those with the same first come in a row.
+    #[inline]
     pub fn for_each_triangle(&self, mut found: impl FnMut(PointId, PointId)) {
         for (&b, list) in self.around[..self.count].iter().zip(&self.lists).rev() {
             for &other in &self.seen[list.clone()] {
@@ -117,11 +123,9 @@ fn nearest_on_each_ray(
 ) -> Vec<PointId> {
     let mut around = Vec::with_capacity(among.len());
     for side in [std::cmp::Ordering::Less, std::cmp::Ordering::Greater] {
-        let mut half: Vec<_> = among
-            .iter()
-            .copied()
-            .filter(|&id| points.lexicographic(centre, id) == side)
-            .collect();
+        let is_in = |&id: &PointId| points.lexicographic(centre, id) == side;
+        let mut half =
+            roughly_by_slope(points, centre, among.iter().copied().filter(is_in));
         let nearer = |a, b| {
             if side.is_lt() {
                 points.lexicographic(a, b)
@@ -129,11 +133,28 @@ fn nearest_on_each_ray(
                 points.lexicographic(b, a)
             }
         };
-        half.sort_unstable_by(|&a, &b| {
-            points.orient(centre, b, a).then_with(|| nearer(a, b))
-        });
+        // This sort takes linear time if little is out of order.
+        half.sort_by(|&a, &b| points.orient(centre, b, a).then_with(|| nearer(a, b)));
         half.dedup_by(|a, b| points.orient(centre, *a, *b).is_eq());
         around.extend(half);
     }
     around
+}
+
+/// Sorting plain integers is several times as fast as asking a predicate.
+fn roughly_by_slope(
+    points: &PointSet,
+    centre: PointId,
+    ids: impl Iterator<Item = PointId>,
+) -> Vec<PointId> {
+    let keyed = |id: PointId| {
+        let [x, y] = points.offset(centre, id);
+        // From -1 for straight down to 1 for straight up, on the right of the centre.
+        let slope = y / (x + y.abs().copysign(x));
+        let key = ((slope + 1.0) * f64::from(u32::MAX / 2)) as u32;
+        u64::from(key) << u32::BITS | u64::from(id)
+    };
+    let mut keys: Vec<_> = ids.map(keyed).collect();
+    keys.sort_unstable();
+    keys.into_iter().map(|key| key as PointId).collect()
 }

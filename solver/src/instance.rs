@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use melt_geometry::{Edge, KdTree, PointSet};
+use melt_geometry::{Edge, KdTree, PointId, PointSet};
 
 use crate::{Bound, Control};
 
@@ -48,8 +48,29 @@ pub(crate) enum Cutoff {
 impl Cutoff {
     #[inline(always)]
     pub fn is_short(self, points: &PointSet, edge: Edge) -> bool {
+        self.includes(points.compare(edge, self.limit()))
+    }
+
+    /// Tells of many pairs whether they are long enough.
+    #[inline(always)]
+    pub fn long_pairs(self, points: &PointSet) -> impl Fn(PointId, PointId) -> bool {
+        let limit = points.measure(self.limit());
+        move |a, b| {
+            let pair = points.measure(Edge::new(a, b));
+            !self.includes(points.compare_measured(pair, limit))
+        }
+    }
+
+    #[inline(always)]
+    pub fn limit(self) -> Edge {
         let (Cutoff::Below(limit) | Cutoff::UpTo(limit)) = self;
-        match points.compare(edge, limit) {
+        limit
+    }
+
+    /// Whether an edge that compares so with the limit is short.
+    #[inline(always)]
+    pub fn includes(self, to_limit: Ordering) -> bool {
+        match to_limit {
             Ordering::Less => true,
             Ordering::Equal => matches!(self, Cutoff::UpTo(_)),
             Ordering::Greater => false,

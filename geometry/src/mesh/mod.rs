@@ -4,6 +4,7 @@ mod constrained;
 mod delaunay;
 mod half_edge;
 mod refill;
+mod sight;
 mod stretched;
 mod tiling;
 mod walk;

@@ -4,7 +4,9 @@
 
 mod preprocess;
 mod proving;
+mod pruning;
 mod puzzle;
+mod refit;
 mod repair;
 mod restart;
 mod separators;
@@ -62,10 +64,12 @@ pub fn resume_test(
     control: &Control,
 ) -> Result<Outcome, SolveError> {
     let work: test_run::Work = match test.kind {
+        TestKind::Refit => refit::run,
         TestKind::Repair => repair::run,
         TestKind::Restart => restart::run,
         TestKind::Separators => separators::run,
         TestKind::Triangles => triangles::run,
+        TestKind::Pruning => pruning::run,
         TestKind::Weights => weights::run,
         TestKind::Paper(options) => {
             return crate::paper::run_test(points, &options, test, control);

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use melt_geometry::PointId;
+use melt_geometry::{Edge, PointId};
 
 use super::test_run::{Refutation, TestRun};
 use crate::certificate::{Cases, Conflict, Deduction, Replay, Weights};
@@ -55,11 +55,13 @@ impl TestRun<'_> {
     /// The certificate of a window that pruning has led to a dead end.
     pub fn prove_dead_end(&mut self, window: &Window, dead_end: DeadEnd) -> Certificate {
         let conclusion = Conclusion::DeadEnd(dead_end);
-        let pruned = self.timings.time("proof", || window.replay(&conclusion));
-        if pruned.len() > FEW_STEPS.max(window.centres.len()) {
-            return by_cases(window, Vec::new());
+        let most = FEW_STEPS.max(window.centres().len());
+        match self.timings.time("proof", || window.replay_within(&conclusion, most)) {
+            Some(pruned) => {
+                Certificate::Pruning(Replay { pruned, stranded: dead_end.stranded() })
+            }
+            None => by_cases(window, Vec::new()),
         }
-        Certificate::Pruning(Replay { pruned, stranded: dead_end.stranded() })
     }
 
     /// The refutation for weights that have passed their exact check on `window`.
@@ -68,8 +70,8 @@ impl TestRun<'_> {
         window: &Window,
         weights: &EdgeWeights,
     ) -> Refutation {
-        let directed = |&(edge, weight): &(u32, i64)| {
-            let [from, to] = window.edges[edge as usize].ends();
+        let directed = |&(edge, weight): &(Edge, i64)| {
+            let [from, to] = edge.ends();
             (from, to, weight)
         };
         let certificate = Certificate::Weights(Weights {
@@ -104,5 +106,5 @@ pub(super) fn by_cases(window: &Window, steps: Vec<Deduction>) -> Certificate {
 }
 
 fn centres(window: &Window) -> Option<Vec<PointId>> {
-    (!window.is_closed()).then(|| window.centres.clone())
+    (!window.is_closed()).then(|| window.centres().to_vec())
 }

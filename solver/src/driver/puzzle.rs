@@ -18,8 +18,8 @@ pub(super) struct Puzzle<'a> {
     search: Search<'a>,
     /// The longest pair that is forbidden by now.
     forbidden: Edge,
-    /// The last threshold that it serves, and the edges that are short at that.
-    horizon: (u64, Cutoff),
+    /// The last threshold that it serves.
+    horizon: u64,
     has_stalled: bool,
 }
 
@@ -38,12 +38,12 @@ impl<'a> Puzzle<'a> {
         control: &Control,
     ) -> Option<Puzzle<'a>> {
         let threshold = run.test.threshold;
-        let lesson = run.inherited.at(threshold).filter(|_| window.is_closed());
-        let horizon = match window.is_closed() {
+        let lesson = window.is_closed().then(|| run.inherited.at(threshold)).flatten();
+        let (horizon, short_at_horizon) = match window.is_closed() {
             true => horizon(run, lesson.as_ref())?,
             false => (threshold, run.cutoff()),
         };
-        let fit = Fit { points: run.instance.points, horizon: horizon.1 };
+        let fit = Fit::new(run.instance.points, short_at_horizon);
         let jigsaw = run.timings.time("pruning", || Jigsaw::new(window, fit, control))?;
         let mut search = Search::new(jigsaw, fit, run.test.part, run.seed);
         if let Some(lesson) = lesson {
@@ -95,16 +95,10 @@ impl<'a> Puzzle<'a> {
 
     /// Forbids the shortest edge of the best witness, if it can and that is still open.
     fn climb(&mut self, run: &TestRun) -> bool {
-        let points = run.instance.points;
-        let is_open = |&edge: &Edge| {
-            self.window.is_closed()
-                && self.horizon.1.is_short(points, edge)
-                && self.search.bound().is_none_or(|it| points.compare(edge, it).is_lt())
-        };
-        let Some(edge) = run.search.obstacle().filter(is_open) else { return false };
-        self.forbidden = edge;
-        self.search.forbid(edge);
-        true
+        let obstacle = run.search.obstacle().filter(|_| self.window.is_closed());
+        let forbidden = self.search.climb_past(obstacle.into_iter());
+        self.forbidden = forbidden.unwrap_or(self.forbidden);
+        forbidden.is_some()
     }
 
     /// Hands on what it has found. Returns the upper bound that follows from it.
@@ -114,7 +108,7 @@ impl<'a> Puzzle<'a> {
         if self.window.is_closed()
             && let Some(index) = run.instance.bound(self.forbidden).index
         {
-            let thresholds = index + 1..=self.horizon.0;
+            let thresholds = index + 1..=self.horizon;
             run.learnt = Lesson { thresholds, findings: self.search.findings }.into();
         }
         bound.map(|(edge, steps)| (edge, by_cases(self.window, steps)))

@@ -34,17 +34,17 @@ pub(super) fn run(run: &mut TestRun) -> Result<Option<Refutation>, SolveError> {
         }
         let is_last = centres == most;
         let control = if is_last { run.slice.clone() } else { run.slice.share(5) };
-        let pruning_bound = is_last.then(|| run.pruning_bound(&mut window)).flatten();
         let has_time =
             !control.sparing(JIGSAW_PER_WINDOW * start.elapsed()).should_stop();
         let found = match has_time || !run.test.probe {
             true => decide(run, &window, is_last, &control)?,
             false => None,
         };
-        let bounds = found.into_iter().chain(pruning_bound);
-        let refutation = bounds.min_by(|one, other| points.compare(one.0, other.0));
-        if window.is_closed() || refutation.is_some() {
-            return Ok(refutation);
+        if window.is_closed() || found.is_some() {
+            return Ok(found);
+        }
+        if is_last && let Some(bound) = run.pruning_bound(window) {
+            return Ok(Some(bound));
         }
         centres = (GROWTH * centres).min(most);
     }
@@ -79,7 +79,7 @@ fn ask_engine(
     window: &Window,
     control: &Control,
 ) -> Result<Option<Refutation>, SolveError> {
-    if window.triangles_left().len() > ENGINE_BUDGET {
+    if window.triangles_left().nth(ENGINE_BUDGET).is_some() {
         return Ok(None);
     }
     // HiGHS's branching leaves no proof, but its LP does.

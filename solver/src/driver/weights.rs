@@ -33,7 +33,7 @@ pub(super) fn run(run: &mut TestRun) -> Result<Option<Refutation>, SolveError> {
         return Ok(Some(run.refute_at(&window, dead_end)));
     }
     let refutation = weigh(run, &window)?;
-    Ok(refutation.or_else(|| run.pruning_bound(&mut window)))
+    Ok(refutation.or_else(|| run.pruning_bound(window)))
 }
 
 /// Decides the relaxation of a pruned window.
@@ -58,8 +58,7 @@ fn weigh(run: &mut TestRun, window: &Window) -> Result<Option<Refutation>, Solve
     if window.is_closed() && !run.slice.should_stop() {
         let mut mesh = run.search.mesh().clone();
         let turn = run.slice.all_but_share(3);
-        run.timings
-            .time("pruning", || round_into(&mut mesh, points, window, descent, &turn));
+        run.timings.time("pruning", || round_into(&mut mesh, points, descent, &turn));
         let rounded = run.search_from(mesh, run.seed);
         let earlier = std::mem::replace(&mut run.search, rounded);
         repair::run(run)?;

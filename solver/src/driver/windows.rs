@@ -46,16 +46,16 @@ impl TestRun<'_> {
     }
 
     pub fn prune(&mut self, window: &mut Window) -> Result<(), DeadEnd> {
-        self.timings.time("pruning", || window.prune())
+        self.timings.time("pruning", || window.prune(&self.slice))
     }
 
     /// The lowest upper bound that pruning alone reaches, if it beats the known one.
-    pub fn pruning_bound(&mut self, window: &mut Window) -> Option<Refutation> {
+    pub fn pruning_bound(&mut self, mut window: Window) -> Option<Refutation> {
         let points = self.instance.points;
-        let before = window.snapshot();
         let limit = Cutoff::Below(shortest_hull_edge(points));
-        let found =
-            self.timings.time("pruning", || window.prune_by_length(points, limit));
+        let found = self
+            .timings
+            .time("pruning", || window.prune_by_length(points, limit, self.control));
         let is_news = |&(edge, _): &(_, DeadEnd)| {
             let index = self
                 .instance
@@ -63,11 +63,8 @@ impl TestRun<'_> {
                 .index;
             index.is_some_and(|index| self.test.target.is_none_or(|upper| index < upper))
         };
-        let found = found.filter(is_news);
-        let refutation =
-            found.map(|(edge, dead_end)| (edge, self.prove_dead_end(window, dead_end)));
-        window.restore(before);
-        refutation
+        let (edge, dead_end) = found.filter(is_news)?;
+        Some((edge, self.prove_dead_end(&window, dead_end)))
     }
 
     /// Carries on the local search from a solution of the window.
@@ -83,8 +80,10 @@ impl TestRun<'_> {
             // The open sides may cross anything, so the edges at centres go last.
             let mut edges: Vec<_> =
                 triangles.iter().copied().flat_map(Edge::sides_of).collect();
-            edges
-                .sort_by_key(|edge| edge.ends().iter().any(|&end| window.is_centre(end)));
+            let corners = &window.corners;
+            edges.sort_by_key(|edge| {
+                !corners.is_open(edge.ends().map(|id| corners.of(id)))
+            });
             edges.into_iter().for_each(|edge| self.search.force(edge));
         }
         self.scout();

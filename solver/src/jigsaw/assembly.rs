@@ -4,7 +4,7 @@ use melt_geometry::Triangle;
 
 use super::sieve::Sieve;
 use super::star::Star;
-use super::{Counter, FREE, Fit, Jigsaw, Piece, counter, owner, side_of};
+use super::{Counter, FREE, Fit, Jigsaw, LINKS_AT_ONCE, Piece, counter, owner, side_of};
 use crate::Control;
 use crate::window::Window;
 
@@ -21,7 +21,7 @@ impl Jigsaw {
     pub fn new(window: &Window, fit: Fit, control: &Control) -> Option<Jigsaw> {
         let parts = Sieve::new(window, fit).run(control)?;
         let triangles = parts.pieces.iter().map(|&(triangle, _)| triangle);
-        let stars = Star::at_each(fit.points, &window.centres, triangles);
+        let stars = Star::at_each(fit.points, window.centres(), triangles);
         Some(Jigsaw::assemble(parts, stars))
     }
 
@@ -61,7 +61,8 @@ impl Jigsaw {
             choices.push(pieces.len() as u32);
         }
         let mut nodes = Vec::with_capacity(parts.pieces.len() + stars.len() + 1);
-        let mut links = Vec::with_capacity(parts.links.len() + parts.pieces.len());
+        let mut links =
+            Vec::with_capacity(parts.links.len() + parts.pieces.len() + LINKS_AT_ONCE);
         let mut unread = &parts.links[..];
         for (&(_, counts @ [a, b, c]), centres) in parts.pieces.iter().zip(centres_of) {
             nodes.push([a, b, c, links.len() as u32]);
@@ -72,6 +73,7 @@ impl Jigsaw {
         }
         let rest = choices.into_iter().chain([FREE]);
         nodes.extend(rest.map(|count| [count, FREE, FREE, links.len() as u32]));
+        links.extend([0; LINKS_AT_ONCE]);
         let triangles = parts.pieces.into_iter().map(|(triangle, _)| triangle).collect();
         Jigsaw {
             triangles,

@@ -12,17 +12,21 @@ use crate::certificate::Deduction;
 use crate::instance::Cutoff;
 
 impl Search<'_> {
-    /// Raises the threshold for good, to forbid `edge`. That must lie short of the
-    /// horizon and the bound.
-    pub fn forbid(&mut self, edge: Edge) {
+    /// Forbids the shortest of a witness's `edges` and returns it, if it lies short of
+    /// the horizon and the bound.
+    pub fn climb_past(&mut self, edges: impl Iterator<Item = Edge>) -> Option<Edge> {
+        let points = self.fit.points;
+        let edge =
+            points.shortest(edges).filter(|&it| self.limit().is_short(points, it))?;
+        self.forbid(edge);
+        Some(edge)
+    }
+
+    /// Raises the threshold for good.
+    pub(super) fn forbid(&mut self, edge: Edge) {
         let near = self.near_pieces(Cutoff::UpTo(edge));
         // A dead end stays, and whatever comes next will see it.
         let _ = self.jigsaw.remove(near.into_iter().map(|(_, piece)| piece));
-    }
-
-    /// The lowest upper bound that it has found on the way.
-    pub fn bound(&self) -> Option<Edge> {
-        self.bound.as_ref().map(|&(edge, _)| edge)
     }
 
     /// The lowest upper bound without more search, and its steps. `forbidden` is the
@@ -58,7 +62,7 @@ impl Search<'_> {
     }
 
     fn limit(&self) -> Cutoff {
-        self.bound().map_or(self.fit.horizon, Cutoff::Below)
+        self.bound.as_ref().map_or(self.fit.horizon, |&(edge, _)| Cutoff::Below(edge))
     }
 
     /// The pieces that are short by `limit`, with and by their shortest edges.

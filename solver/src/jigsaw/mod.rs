@@ -16,6 +16,7 @@
 //! More pieces fit at a higher threshold. So they are fitted for a *horizon* somewhat
 //! above the threshold at hand, and what is found then holds all the way up to there.
 
+mod agenda;
 mod assembly;
 mod cases;
 mod climbing;
@@ -46,6 +47,9 @@ type Counter = u32;
 type Node = [u32; 4];
 
 const LINKS_START: usize = 3;
+/// Copying a fixed number of links, too many, beats a copy of just the right length. So
+/// this many unused ones end the list.
+const LINKS_AT_ONCE: usize = 16;
 /// The count of a side that needs no neighbour.
 const FREE: u32 = 1 << 30;
 /// Set in all counters of a node that has been removed, so that none reaches zero again.

@@ -2,10 +2,9 @@
 //!
 //! This takes as long as some dozens of suppositions, and halves the time of each.
 
-use std::collections::VecDeque;
+use melt_geometry::PointId;
 
-use melt_geometry::{Edge, PointId};
-
+use super::agenda::Agenda;
 use super::assembly::neighbours;
 use super::{Counter, DeadEnd, FREE, Fit, Jigsaw, Piece, counter, owner, side_of};
 use crate::Control;
@@ -27,8 +26,7 @@ struct Check<'a> {
     sizes: Vec<[u32; 3]>,
     /// For each counter of a piece, the corner opposite its side.
     apexes: Vec<PointId>,
-    waiting: VecDeque<Piece>,
-    is_waiting: Vec<bool>,
+    agenda: Agenda<Piece>,
     sides: [Vec<Neighbour>; 3],
 }
 
@@ -42,22 +40,23 @@ impl Jigsaw {
         if !self.removed.is_empty() {
             *self = self.compacted();
         }
-        let pieces = self.triangles.len();
+        let mut agenda = Agenda::closed(self.nodes.len());
+        (0..self.triangles.len()).for_each(|piece| agenda.admit(piece, piece as Piece));
         let mut check = Check {
             sizes: self.nodes.iter().map(|&[a, b, c, _]| [a, b, c]).collect(),
             apexes: self.triangles.iter().flat_map(|&[a, b, c]| [c, a, b, 0]).collect(),
-            waiting: (0..pieces as Piece).collect(),
-            is_waiting: vec![true; self.nodes.len()],
+            agenda,
             sides: Default::default(),
             jigsaw: self,
             fit,
         };
-        while !check.waiting.is_empty() && !control.should_stop() {
-            for _ in 0..PIECES_BETWEEN_STOPS {
-                let Some(piece) = check.waiting.pop_front() else { break };
-                check.is_waiting[piece as usize] = false;
-                check.examine(piece)?;
+        for step in 0.. {
+            let Some(piece) = check.agenda.next() else { break };
+            if step % PIECES_BETWEEN_STOPS == 0 && control.should_stop() {
+                break;
             }
+            check.agenda.finish(piece as usize);
+            check.examine(piece)?;
         }
         *self = self.compacted();
         Ok(())
@@ -72,7 +71,6 @@ impl Check<'_> {
         }
         self.list_neighbours(piece);
         let corners = self.jigsaw.triangles[piece as usize];
-        let fit = self.fit;
         let mut misfits = Vec::new();
         for first in 0..3 {
             let second = (first + 1) % 3;
@@ -82,11 +80,9 @@ impl Check<'_> {
             {
                 continue;
             }
-            let [a, b, c] = [0, 1, 2].map(|step| corners[(first + step) % 3]);
-            let longest = fit.longer(Edge::new(a, b), Edge::new(b, c));
-            let fits = |d: &Neighbour, e: &Neighbour| {
-                fit.pentagon([a, d.apex, b, e.apex, c], longest)
-            };
+            let fits =
+                self.fit.pentagons([0, 1, 2].map(|step| corners[(first + step) % 3]));
+            let fits = |d: &Neighbour, e: &Neighbour| fits(d.apex, e.apex);
             let [before, after] = [&self.sides[first], &self.sides[second]];
             let lone = before.iter().filter(|d| !after.iter().any(|e| fits(d, e)));
             misfits.extend(lone.map(|d| (first, d.place)));
@@ -143,8 +139,6 @@ impl Check<'_> {
     }
 
     fn wake(&mut self, piece: Piece) {
-        if !std::mem::replace(&mut self.is_waiting[piece as usize], true) {
-            self.waiting.push_back(piece);
-        }
+        self.agenda.wake(piece as usize, piece);
     }
 }

@@ -3,7 +3,9 @@
 use std::ops::Range;
 
 use super::star::Slot;
-use super::{Counter, DeadEnd, GONE, Jigsaw, LINKS_START, Node, Piece, owner};
+use super::{
+    Counter, DeadEnd, GONE, Jigsaw, LINKS_AT_ONCE, LINKS_START, Node, Piece, owner,
+};
 
 /// Copying this many nodes takes as long as bringing one piece back.
 const COPIED_PER_UNDO: usize = 40;
@@ -83,10 +85,10 @@ impl Jigsaw {
         let mut result = Ok(());
         while result.is_ok() && self.uncounted < self.removed.len() {
             let end = self.removed.len().min(self.uncounted + BATCH);
-            self.gather_links(self.uncounted..end);
+            let gathered = self.gather_links(self.uncounted..end);
             self.uncounted = end;
             let counts = self.nodes.as_flattened_mut();
-            let links = &mut self.scratch.links[..];
+            let links = &mut self.scratch.links[..gathered];
             let mut emptied = 0;
             for at in 0..links.len() {
                 // Which counts reach zero is hard to predict, so this has no branch.
@@ -111,10 +113,12 @@ impl Jigsaw {
     pub(super) fn undo(&mut self, kept: usize) {
         while self.uncounted > kept {
             let start = kept.max(self.uncounted.saturating_sub(BATCH));
-            self.gather_links(start..self.uncounted);
+            let gathered = self.gather_links(start..self.uncounted);
             self.uncounted = start;
             let counts = self.nodes.as_flattened_mut();
-            self.scratch.links.iter().for_each(|&link| counts[link as usize] += 1);
+            self.scratch.links[..gathered]
+                .iter()
+                .for_each(|&link| counts[link as usize] += 1);
         }
         for piece in self.removed.drain(kept..) {
             let counts = &mut self.nodes[piece as usize][..LINKS_START];
@@ -122,14 +126,28 @@ impl Jigsaw {
         }
     }
 
-    /// Lists the links of some of the removed pieces.
+    /// Lists the links of some of the removed pieces, and returns their number.
     #[inline(always)]
-    fn gather_links(&mut self, removed: Range<usize>) {
-        self.scratch.links.clear();
+    fn gather_links(&mut self, removed: Range<usize>) -> usize {
+        let mut gathered = 0;
         for &piece in &self.removed[removed] {
-            let links = &self.links[self.links_of(piece)];
-            self.scratch.links.extend_from_slice(links);
+            let Range { start, end } = self.links_of(piece);
+            let room = &mut self.scratch.links;
+            if room.len() < gathered + end - start + LINKS_AT_ONCE {
+                room.resize(gathered + end - start + LINKS_AT_ONCE, 0);
+            }
+            let mut copied = 0;
+            loop {
+                let links = &self.links[start + copied..][..LINKS_AT_ONCE];
+                room[gathered + copied..][..LINKS_AT_ONCE].copy_from_slice(links);
+                copied += LINKS_AT_ONCE;
+                if start + copied >= end {
+                    break;
+                }
+            }
+            gathered += end - start;
         }
+        gathered
     }
 }
 

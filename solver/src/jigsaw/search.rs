@@ -86,6 +86,16 @@ impl<'a> Search<'a> {
         Ending::Open
     }
 
+    /// Searches until there is an answer or time is up.
+    pub fn decide(&mut self, control: &Control) -> Ending {
+        loop {
+            match self.run(control) {
+                Ending::Open if !control.should_stop() => {}
+                ending => return ending,
+            }
+        }
+    }
+
     /// Goes through cases until a dive is due. Returns whether any centre is still worth
     /// a visit.
     fn deduce(&mut self, control: &Control) -> Result<bool, DeadEnd> {

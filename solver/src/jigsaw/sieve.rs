@@ -2,164 +2,157 @@
 //!
 //! That is most of them, so the pairs that fit are only listed afterwards.
 
-use std::collections::VecDeque;
 use std::ops::Range;
 
 use melt_geometry::{Edge, PointId, PointSet, Triangle};
 
+use super::agenda::Agenda;
 use super::assembly::Parts;
-use super::{FREE, Fit, Piece, counter};
+use super::{FREE, Fit, counter};
 use crate::Control;
-use crate::window::{Side, Window};
+use crate::window::{Corner, Side, Window, reverse, sides_of};
 
-const EDGES_BETWEEN_STOPS: usize = 1 << 12;
+const STEPS_BETWEEN_STOPS: usize = 1 << 12;
 /// The most links in a jigsaw. Each takes 4 bytes, in each of a few copies.
 const MOST_LINKS: usize = 60_000_000;
-
-/// A triangle, seen from one of its sides.
-#[derive(Clone, Copy, Default)]
-struct Member {
-    triangle: u32,
-    apex: PointId,
-}
 
 pub(super) struct Sieve<'a> {
     window: &'a Window,
     fit: Fit<'a>,
-    triangles: Vec<(Triangle, [Side; 3])>,
-    is_left: Vec<bool>,
-    /// For each side, its start and end in `members`.
+    /// For each side by its number, its start and end in `apexes`.
     lists: Vec<[u32; 2]>,
-    members: Vec<Member>,
-    waiting: VecDeque<u32>,
-    is_waiting: Vec<bool>,
+    /// The third corners of the triangles that are left.
+    apexes: Vec<PointId>,
+    agenda: Agenda<Side>,
 }
 
 impl<'a> Sieve<'a> {
     pub fn new(window: &'a Window, fit: Fit<'a>) -> Sieve<'a> {
-        let mut triangles = Vec::new();
-        window.for_each_triangle(|triangle, sides| triangles.push((triangle, sides)));
-        let edges = window.edges.len();
-        let mut lists = vec![[0; 2]; 2 * edges + 1];
-        for &side in triangles.iter().flat_map(|(_, sides)| sides) {
-            lists[side as usize][1] += 1;
-        }
-        let mut total = 0;
-        for list in &mut lists {
-            let count = std::mem::replace(list, [total; 2])[1];
-            total += count;
-        }
-        let mut members = vec![Member::default(); total as usize];
-        for (triangle, &([a, b, c], sides)) in (0..).zip(&triangles) {
-            for (side, apex) in sides.into_iter().zip([c, a, b]) {
-                let [_, end] = &mut lists[side as usize];
-                members[*end as usize] = Member { triangle, apex };
-                *end += 1;
+        let corners = &window.corners;
+        let mut lists = vec![[0; 2]; 2 * corners.edge_numbers()];
+        let mut apexes = Vec::new();
+        let mut agenda = Agenda::closed(corners.edge_numbers());
+        for edge in window.edges_left() {
+            for side in [edge, reverse(edge)] {
+                let start = apexes.len() as u32;
+                apexes.extend(window.apexes_left(side).map(|apex| corners.id(apex)));
+                lists[corners.side_number(side)] = [start, apexes.len() as u32];
+            }
+            if !window.is_boundary(edge) {
+                agenda.admit(corners.edge_number(edge), edge);
             }
         }
-        let is_shared = |&edge: &u32| window.is_shared(edge);
-        Sieve {
-            is_left: vec![true; triangles.len()],
-            waiting: window.edges_left().filter(is_shared).collect(),
-            // The others never wait, because they seem to already.
-            is_waiting: vec![true; edges + 1],
-            window,
-            fit,
-            triangles,
-            lists,
-            members,
-        }
+        Sieve { window, fit, lists, apexes, agenda }
     }
 
     /// The pieces that are left, and their links. `None` if out of time or too large.
     pub fn run(mut self, control: &Control) -> Option<Parts> {
-        while !self.waiting.is_empty() {
-            if control.should_stop() {
+        for step in 0.. {
+            let Some(edge) = self.agenda.next() else { break };
+            if step % STEPS_BETWEEN_STOPS == 0 && control.should_stop() {
                 return None;
             }
-            for _ in 0..EDGES_BETWEEN_STOPS {
-                let Some(edge) = self.waiting.pop_front() else { break };
-                self.sift(2 * edge);
-                self.sift(2 * edge + 1);
-                self.is_waiting[edge as usize] = false;
-            }
+            self.sift(edge);
+            self.sift(reverse(edge));
+            self.agenda.finish(self.window.corners.edge_number(edge));
         }
         self.link(control)
     }
 
+    #[inline(always)]
     fn list(&self, side: Side) -> Range<usize> {
-        let [start, end] = self.lists[side as usize];
+        let [start, end] = self.lists[self.window.corners.side_number(side)];
         start as usize..end as usize
     }
 
     /// Drops the triangles on `side` that fit none opposite. Those were no support to
     /// any opposite, so one look at each side is enough.
-    fn sift(&mut self, side: Side) {
-        let ends = self.window.ends(side);
-        let opposite = self.list(side ^ 1);
+    #[inline(always)]
+    fn sift(&mut self, side @ [a, b]: Side) {
+        let corners = &self.window.corners;
+        let ends = corners.ids_of(side);
+        let opposite = self.list(reverse(side));
+        let fits = self.fit.pairs(ends);
         let mut kept = self.list(side).start;
         for at in self.list(side) {
-            let member @ Member { triangle, apex } = self.members[at];
-            if !self.is_left[triangle as usize] {
-                continue;
-            }
-            let fits = |other: &Member| {
-                self.is_left[other.triangle as usize]
-                    && self.fit.pair(ends, apex, other.apex)
-            };
-            if self.members[opposite.clone()].iter().any(fits) {
-                self.members[kept] = member;
+            let apex = self.apexes[at];
+            if self.apexes[opposite.clone()].iter().any(|&it| fits(apex, it)) {
+                self.apexes[kept] = apex;
                 kept += 1;
             } else {
-                self.drop(triangle);
+                self.strike([b, corners.of(apex)], ends[0]);
+                self.strike([corners.of(apex), a], ends[1]);
             }
         }
-        self.lists[side as usize][1] = kept as u32;
+        self.lists[corners.side_number(side)][1] = kept as u32;
     }
 
-    fn drop(&mut self, triangle: u32) {
-        self.is_left[triangle as usize] = false;
-        for edge in self.triangles[triangle as usize].1.map(|side| side / 2) {
-            if !std::mem::replace(&mut self.is_waiting[edge as usize], true) {
-                self.waiting.push_back(edge);
-            }
+    /// Takes a triangle off the list of one side.
+    #[inline(always)]
+    fn strike(&mut self, side: Side, apex: PointId) {
+        let corners = &self.window.corners;
+        if corners.is_open(side) {
+            return;
         }
+        let at = self.find(side, apex);
+        let [_, end] = &mut self.lists[corners.side_number(side)];
+        *end -= 1;
+        self.apexes[at] = self.apexes[*end as usize];
+        self.agenda.wake(corners.edge_number(side), side);
+    }
+
+    #[inline(always)]
+    fn find(&self, side: Side, apex: PointId) -> usize {
+        let found = self.list(side).find(|&at| self.apexes[at] == apex);
+        found.expect("a triangle is listed on all its sides or on none")
+    }
+
+    fn triangles_left(&self) -> Vec<[Corner; 3]> {
+        let corners = &self.window.corners;
+        let mut triangles = Vec::new();
+        for edge @ [a, b] in corners.edges() {
+            let apexes = self.apexes[self.list(edge)].iter().map(|&id| corners.of(id));
+            triangles.extend(apexes.filter(|&c| a < c).map(|c| [a, b, c]));
+        }
+        triangles
     }
 
     fn link(&self, control: &Control) -> Option<Parts> {
-        let mut order: Vec<_> = (0..self.triangles.len()).collect();
-        order.retain(|&triangle| self.is_left[triangle]);
-        let origin = self.window.centres[0];
-        let key = |&at: &usize| place(self.fit.points, origin, self.triangles[at].0);
-        order.sort_by_cached_key(key);
-        let mut pieces: Vec<Piece> = vec![0; self.triangles.len()];
-        (0..).zip(&order).for_each(|(piece, &triangle)| pieces[triangle] = piece);
+        let corners = &self.window.corners;
+        let mut triangles = self.triangles_left();
+        let origin = corners.id(0);
+        triangles
+            .sort_by_cached_key(|&it| place(self.fit.points, origin, corners.ids_of(it)));
+        let is_shared = |side| !corners.is_open(side) && !self.window.is_boundary(side);
+        let mut counters = vec![0; self.apexes.len()];
+        for (piece, &triangle) in (0..).zip(&triangles) {
+            for (at, side) in sides_of(triangle).into_iter().enumerate() {
+                if !corners.is_open(side) {
+                    let apex = corners.id(triangle[(at + 2) % 3]);
+                    counters[self.find(side, apex)] = counter(piece, at);
+                }
+            }
+        }
         let mut parts = Parts::default();
-        for batch in order.chunks(EDGES_BETWEEN_STOPS) {
+        for batch in triangles.chunks(STEPS_BETWEEN_STOPS) {
             if control.should_stop() || parts.links.len() > MOST_LINKS {
                 return None;
             }
             for &triangle in batch {
-                let (corners, sides) = self.triangles[triangle];
-                let counts = [0, 1, 2].map(|at| {
-                    let side = sides[at];
-                    if !self.window.is_shared(side / 2) {
-                        return FREE;
+                let ids = corners.ids_of(triangle);
+                let mut counts = [FREE; 3];
+                for (at, side) in sides_of(triangle).into_iter().enumerate() {
+                    if is_shared(side) {
+                        let [a, b, c] = [0, 1, 2].map(|step| ids[(at + step) % 3]);
+                        let fits = self.fit.pairs([a, b]);
+                        let opposite = self.list(reverse(side));
+                        let fitting = opposite.filter(|&it| fits(c, self.apexes[it]));
+                        let before = parts.links.len();
+                        parts.links.extend(fitting.map(|it| counters[it]));
+                        counts[at] = (parts.links.len() - before) as u32;
                     }
-                    let [a, b, c] = [0, 1, 2].map(|step| corners[(at + step) % 3]);
-                    let opposite = self.members[self.list(side ^ 1)].iter();
-                    let fitting =
-                        opposite.filter(|other| self.fit.pair([a, b], c, other.apex));
-                    let before = parts.links.len();
-                    parts.links.extend(fitting.map(|other| {
-                        let (_, sides) = self.triangles[other.triangle as usize];
-                        let at = usize::from(sides[1] == side ^ 1)
-                            + 2 * usize::from(sides[2] == side ^ 1);
-                        counter(pieces[other.triangle as usize], at)
-                    }));
-                    (parts.links.len() - before) as u32
-                });
-                parts.pieces.push((corners, counts));
+                }
+                parts.pieces.push((ids, counts));
             }
         }
         Some(parts)

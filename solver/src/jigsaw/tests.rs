@@ -14,7 +14,7 @@ use crate::engine::Answer;
 use crate::instance::{Cutoff, Instance};
 use crate::model::triangles;
 use crate::search::{Findings, Part};
-use crate::window::Window;
+use crate::window::{Region, Window};
 use crate::{Certificate, Control, Engine, Options, Solution, solve};
 
 fn solved(generator: Generator, n: usize, seed: u64) -> (Arc<PointSet>, Solution) {
@@ -33,13 +33,12 @@ fn hard_sets() -> impl Iterator<Item = (Arc<PointSet>, Solution)> {
 fn jigsaw(fit: Fit, centres: &[PointId], cutoff: Cutoff) -> Option<Jigsaw> {
     let control = Control::default();
     let mut window = Window::around(fit.points, centres, cutoff, usize::MAX, &control)?;
-    window.prune().ok()?;
+    window.prune(&control).ok()?;
     Jigsaw::new(&window, fit, &control)
 }
 
 fn decide(search: &mut Search) -> Ending {
-    let mut endings = std::iter::repeat_with(|| search.run(&Control::default()));
-    endings.find(|ending| !matches!(ending, Ending::Open)).unwrap()
+    search.decide(&Control::default())
 }
 
 /// Whether the verifier takes `cases` for a proof that `solution` is optimal.
@@ -71,9 +70,11 @@ fn dives_and_engines_find_an_optimal_triangulation() {
         let slots = Vec::from_iter(0..mesh.triangles().len());
         let around = Window::around(&points, points.ids(), cutoff, usize::MAX, &control);
         let whole = Window::whole(&points, cutoff, usize::MAX, &control);
-        let inside = Window::inside(&points, &mesh, &slots, cutoff, &control);
+        let mut region = Region::new(&points, &mesh, slots, usize::MAX).unwrap();
+        region.allow_near(&mesh, usize::MAX, cutoff);
+        let inside = Window::inside(&region, usize::MAX, &control);
         for mut window in [around, whole, inside].map(Option::unwrap) {
-            window.prune().unwrap();
+            window.prune(&control).unwrap();
             let program = triangles::program(&window);
             let mut found = Vec::from([Engine::Cadical, Engine::Highs].map(|engine| {
                 match engine.start().solve(&program, &control) {
@@ -83,7 +84,7 @@ fn dives_and_engines_find_an_optimal_triangulation() {
                     _ => panic!("{engine} missed the optimum of seed {seed}"),
                 }
             }));
-            let fit = Fit { points: &points, horizon: cutoff };
+            let fit = Fit::new(&points, cutoff);
             let jigsaw = Jigsaw::new(&window, fit, &control).unwrap();
             match decide(&mut Search::new(jigsaw, fit, Part::default(), seed)) {
                 Ending::Solved(dived) => found.push(dived),
@@ -110,13 +111,13 @@ fn no_window_refutes_the_optimum_and_each_refutation_beyond_is_verified() {
         let hull_is_long = points.compare(solution.heuristic.hull.edge, optimum).is_gt();
         for count in [2, points.len() / 3, points.len() - 2, points.len()] {
             let centres = &nearest[..count];
-            let fit = Fit { points: &points, horizon: Cutoff::Below(optimum) };
+            let fit = Fit::new(&points, Cutoff::Below(optimum));
             let mut feasible = jigsaw(fit, centres, fit.horizon).unwrap();
             feasible.check_pentagons(fit, &Control::default()).unwrap();
             let ending = decide(&mut Search::new(feasible, fit, Part::default(), seed));
             assert!(matches!(ending, Ending::Solved(_)), "{}", points.to_text());
 
-            let fit = Fit { horizon: Cutoff::UpTo(optimum), ..fit };
+            let fit = Fit::new(&points, Cutoff::UpTo(optimum));
             let beyond = hull_is_long.then(|| jigsaw(fit, centres, fit.horizon));
             let Some(beyond) = beyond.flatten() else { continue };
             let mut search = Search::new(beyond, fit, Part::default(), seed);
@@ -137,7 +138,7 @@ fn no_window_refutes_the_optimum_and_each_refutation_beyond_is_verified() {
 fn dives_alone_write_a_proof_that_needs_its_steps() {
     let mut nested = 0;
     for (points, solution) in hard_sets() {
-        let fit = Fit { points: &points, horizon: Cutoff::UpTo(solution.lower.edge) };
+        let fit = Fit::new(&points, Cutoff::UpTo(solution.lower.edge));
         let jigsaw = jigsaw(fit, points.ids(), fit.horizon);
         let Some(mut jigsaw) = jigsaw.filter(|it| !it.is_at_dead_end()) else { continue };
         let mut instinct = Instinct::new(points.len(), 1);
@@ -161,7 +162,7 @@ fn findings_from_below_and_from_several_parts_join_into_one_proof() {
         let pairs = |share: f64| (share * solution.lower.index.unwrap() as f64) as u64;
         let pair =
             |share| Instance::new(&points).longest_forbidden(pairs(share)).unwrap();
-        let fit = Fit { points: &points, horizon: Cutoff::UpTo(pair(1.3)) };
+        let fit = Fit::new(&points, Cutoff::UpTo(pair(1.3)));
         let start = |cutoff: Edge, part, seed| {
             let jigsaw = jigsaw(fit, points.ids(), Cutoff::UpTo(cutoff)).unwrap();
             Search::new(jigsaw, fit, part, seed)

@@ -7,7 +7,6 @@
 use melt_geometry::{Edge, Mesh, PointSet, Squeeze};
 
 use super::LocalSearch;
-use super::resistance::Resistance;
 use crate::Control;
 
 /// Squeezing in steps of this factor takes far fewer flips than squeezing at once.
@@ -39,8 +38,7 @@ impl LocalSearch<'_> {
         let factor = count.powf(between(POWERS, random.f64()));
         let squeeze = Squeeze { centre: edge.ends()[0], angle, factor };
 
-        self.record.restore(&mut self.mesh);
-        self.resistance = Resistance::default();
+        self.restore();
         let slots = self.mesh.slots_near(points, squeeze, count as usize);
         comb(&mut self.mesh, points, squeeze, &slots, control);
         self.record.notice(&self.mesh, &slots);
@@ -84,7 +82,8 @@ impl LocalSearch<'_> {
     }
 }
 
-fn comb(
+/// Makes the triangles in `slots` Delaunay for the squeezed points.
+pub(crate) fn comb(
     mesh: &mut Mesh,
     points: &PointSet,
     squeeze: Squeeze,

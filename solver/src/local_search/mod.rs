@@ -27,10 +27,11 @@ mod resistance;
 mod tests;
 mod thinning;
 
-use melt_geometry::{Edge, HalfEdge, Mesh, Triangle};
+use melt_geometry::{Edge, HalfEdge, Mesh, PointSet, Triangle};
 
 use crate::Control;
 use crate::instance::{Cutoff, Instance};
+pub(crate) use combing::comb;
 use mover::Mover;
 use record::Record;
 use resistance::Resistance;
@@ -65,6 +66,10 @@ impl<'a> LocalSearch<'a> {
             mover: Mover::new(instance.points, &mesh, seed),
             mesh,
         }
+    }
+
+    pub fn points(&self) -> &'a PointSet {
+        self.instance.points
     }
 
     /// The shortest edge of the best triangulation, unless that reaches the goal.
@@ -172,6 +177,12 @@ impl<'a> LocalSearch<'a> {
     pub fn force(&mut self, edge: Edge) {
         let slots = self.mesh.force(self.instance.points, edge).unwrap_or_default();
         self.record.notice(&self.mesh, &slots);
+    }
+
+    /// Goes back to the best triangulation.
+    pub fn restore(&mut self) {
+        self.record.restore(&mut self.mesh);
+        self.resistance = Resistance::default();
     }
 
     /// The best triangulation.

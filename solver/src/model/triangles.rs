@@ -5,40 +5,35 @@ use melt_geometry::Triangle;
 
 use crate::certificate::{Demand, Meaning};
 use crate::engine::{Program, Row, Variable};
-use crate::window::Window;
+use crate::window::{Window, sides_of};
 
 /// The model of a pruned window.
 pub(crate) fn program(window: &Window) -> Program {
     let mut program = Program::default();
-    let mut triangles = vec![0; window.triangles.len()];
-    let mut edges = vec![0; window.edges.len()];
-    for at in window.triangles_left() {
-        triangles[at as usize] =
-            program.variable(Meaning::Triangle(window.triangles[at as usize]));
-    }
-    for edge in window.edges_left() {
-        edges[edge as usize] =
-            program.variable(Meaning::Edge(window.edges[edge as usize]));
-        for side in window.inner_sides(edge) {
-            program.choice(
-                edges[edge as usize],
-                window
-                    .triangles_on(side)
-                    .map(|triangle| triangles[triangle as usize])
-                    .collect(),
-            );
+    let corners = &window.corners;
+    let mut on_sides = vec![Vec::new(); 2 * corners.edge_numbers()];
+    for triangle in window.triangles_left() {
+        let variable = program.variable(Meaning::Triangle(corners.ids_of(triangle)));
+        for side in sides_of(triangle) {
+            on_sides[corners.side_number(side)].push(variable);
         }
     }
-    for edge in window.boundary.iter().map(|&side| side as usize / 2) {
-        program
-            .rows
-            .push(Row::Demand(Demand::Edge(window.edges[edge]), vec![edges[edge]]));
+    let mut edges = vec![0; corners.edge_numbers()];
+    for edge in window.edges_left() {
+        let variable = program.variable(Meaning::Edge(corners.edge(edge)));
+        edges[corners.edge_number(edge)] = variable;
+        for side in window.inner_sides(edge) {
+            let triangles = std::mem::take(&mut on_sides[corners.side_number(side)]);
+            program.choice(variable, triangles);
+        }
     }
-    for (&centre, around) in window.centres.iter().zip(&window.edges_at) {
-        let left = around
-            .iter()
-            .filter(|&&edge| window.has_edge(edge))
-            .map(|&edge| edges[edge as usize]);
+    let variable = |edge| edges[corners.edge_number(edge)];
+    for &edge in &window.boundary {
+        let demand = Demand::Edge(corners.edge(edge));
+        program.rows.push(Row::Demand(demand, vec![variable(edge)]));
+    }
+    for (corner, &centre) in (0..).zip(window.centres()) {
+        let left = window.edges_left_at(corner).map(variable);
         program.rows.push(Row::Demand(Demand::Point(centre), left.collect()));
     }
     program

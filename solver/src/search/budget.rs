@@ -3,9 +3,14 @@
 use std::time::Duration;
 
 use super::TestKind;
+use crate::memory;
 
-/// The most triangles in any window. Each takes about 80 bytes.
-const LARGEST: usize = 16_000_000;
+/// Up to this many points, a jigsaw of all of them is within reach.
+pub(crate) const SMALL_SET: usize = 1_600;
+/// The most triangles for pruning alone. The verifier allows a few more.
+const LARGEST_PRUNED: usize = 160_000_000;
+/// What pruning alone takes for each triangle, with room to spare.
+const BYTES_PER_PRUNED: u64 = 20;
 /// Sets differ from random ones, so a window may have this many times its budget.
 const LEEWAY: usize = 4;
 /// A random set has about 6n empty triangles at each point, and so 2n² in all.
@@ -17,15 +22,20 @@ const PRUNED_PER_SECOND: f64 = 2e6;
 const JIGSAW_FACTOR: usize = 3;
 /// This leaves time for a few hundred passes over the pruned window.
 const WEIGHED_PER_SECOND: f64 = 4e5;
+/// A refit lists only a part of the triangles, and mostly ends with pruning them.
+const REFITTED_PER_SECOND: f64 = 6e6;
 
 /// A number of triangles.
 #[derive(Clone, Copy)]
 pub(crate) struct Budget(usize);
 
 impl Budget {
+    /// The most for a jigsaw or weights, which take about 100 bytes for each.
+    pub const LARGEST: usize = 16_000_000;
+
     pub fn new(kind: TestKind, slice: Duration) -> Budget {
         let triangles = (slice.as_secs_f64() * triangles_per_second(kind)).round();
-        Budget((triangles as usize).min(LARGEST))
+        Budget((triangles as usize).min(Budget::LARGEST))
     }
 
     /// About how many centres it pays for.
@@ -36,9 +46,15 @@ impl Budget {
         (self.0 / JIGSAW_FACTOR / (TRIANGLES_AT_POINT_PER_POINT * points)).max(1)
     }
 
+    /// The most triangles for pruning alone, in the memory that there is.
+    pub fn for_pruning_alone() -> usize {
+        let bytes = memory::available_to_process().unwrap_or(u64::MAX);
+        (bytes / BYTES_PER_PRUNED).min(LARGEST_PRUNED as u64) as usize
+    }
+
     /// The most triangles that a window may have.
     pub fn limit(self) -> usize {
-        (LEEWAY * self.0).min(LARGEST)
+        (LEEWAY * self.0).min(Budget::LARGEST)
     }
 }
 
@@ -47,10 +63,23 @@ pub(super) fn whole_window_seconds(kind: TestKind, points: usize) -> f64 {
     all_triangles(points) as f64 / triangles_per_second(kind)
 }
 
+/// The most points that a slice pays for all of.
+pub(crate) fn affordable_points(kind: TestKind, slice: Duration) -> usize {
+    (slice.as_secs_f64() / whole_window_seconds(kind, 1)).sqrt() as usize
+}
+
+pub(super) fn can_prune_all(points: usize) -> bool {
+    all_triangles(points) <= LARGEST_PRUNED
+}
+
 fn all_triangles(points: usize) -> usize {
     TRIANGLES_AT_POINT_PER_POINT * points * points / CORNERS
 }
 
 fn triangles_per_second(kind: TestKind) -> f64 {
-    if kind == TestKind::Weights { WEIGHED_PER_SECOND } else { PRUNED_PER_SECOND }
+    match kind {
+        TestKind::Weights => WEIGHED_PER_SECOND,
+        TestKind::Refit => REFITTED_PER_SECOND,
+        _ => PRUNED_PER_SECOND,
+    }
 }

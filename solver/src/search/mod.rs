@@ -4,17 +4,18 @@
 mod bracket;
 mod budget;
 mod findings;
+mod lines;
 mod paper_schedule;
 mod progress;
 mod schedule;
 mod threshold_test;
 
 pub use bracket::{Bracket, Contradiction, Standing, Tightened, UpperBound};
-pub(crate) use budget::Budget;
+pub(crate) use budget::{Budget, SMALL_SET, affordable_points};
 pub(crate) use findings::{Findings, Visit};
+pub(crate) use lines::time_slice;
 pub(crate) use progress::Lesson;
 pub use progress::Progress;
-pub(crate) use schedule::time_slice;
 pub use threshold_test::{Aim, Outcome, Part, SearchState, Test, TestKind, Verdict};
 
 use crate::{Method, Strategy};

@@ -5,59 +5,19 @@
 //! grow longer while they come back unknown. Spare slots go to further copies of the
 //! lines whose work can be divided.
 
-use std::time::Duration;
-
-use super::budget::whole_window_seconds;
+use super::budget::{SMALL_SET, can_prune_all};
+use super::lines::{LINES, Line, STEPS, length};
 use super::{Aim, Part, SearchState, Test, TestKind, Verdict};
 use crate::{Engine, Strategy};
 
-/// One line of attack.
-struct Line {
-    kind: TestKind,
-    aim: Aim,
-    /// Its share of the time on small and on large point sets.
-    shares: [f64; 2],
-    /// It waits until the others have had this many rounds, since less time is no use.
-    first_round: u32,
-    /// The most tests that it runs at once.
-    copies: usize,
-}
-
 /// It beats HiGHS on the models, and the descent does on their LP.
 const USUAL_ENGINE: Engine = Engine::Cadical;
-const ANY: usize = usize::MAX;
 
-/// Where lines are equally due, the earlier one goes first. Local search has most often
-/// stopped at the optimum, so the cheap refutations lead.
-#[rustfmt::skip]
-const LINES: [Line; 7] = {
-    use Aim::{FirstOpen, BelowUpper};
-    use TestKind::{Repair, Restart, Separators, Triangles, Weights};
-    [
-        Line { kind: Separators, aim: FirstOpen,  shares: [0.4, 0.3], first_round: 0, copies: 1 },
-        Line { kind: Triangles,  aim: FirstOpen,  shares: [3.5, 0.7], first_round: 0, copies: ANY },
-        Line { kind: Repair,     aim: FirstOpen,  shares: [1.5, 3.0], first_round: 0, copies: ANY },
-        Line { kind: Restart,    aim: FirstOpen,  shares: [1.5, 3.0], first_round: 0, copies: ANY },
-        Line { kind: Triangles,  aim: BelowUpper, shares: [3.5, 0.5], first_round: 2, copies: STEPS },
-        Line { kind: Weights,    aim: BelowUpper, shares: [0.5, 0.2], first_round: 7, copies: STEPS },
-        Line { kind: Weights,    aim: FirstOpen,  shares: [0.3, 0.2], first_round: 7, copies: 1 },
-    ]
-};
-
-/// Up to this many points, a window on all of them is within reach.
-const SMALL_SET: usize = 1_600;
-/// A share of 1 in the first round, in seconds: a fixed part, and a part for each point.
-const FIRST_SLICE: f64 = 0.004;
-const FIRST_SLICE_PER_POINT: f64 = 2e-5;
-/// The jigsaw of all points settles much that nothing else does, but is slow to build. So
-/// a slice that pays for pruning all points is at least this many times as long as that.
-const LONG_LOOK: f64 = 12.0;
-const LAST_ROUND: u32 = 30;
 /// A line gains while one of its last few tests has moved a bound past its threshold.
 const GAIN_LASTS: usize = 2;
 const GAIN_BONUS: f64 = 4.0;
-/// The upper bound comes down by a half, a quarter or an eighth of the gap.
-const STEPS: usize = 3;
+/// Pruning alone is tried while the bounds' indices are this factor apart.
+const GAP_FOR_PRUNING: u64 = 2;
 /// A test lists all pairs below its threshold, so that must not lie too far out.
 const FARTHEST_STEP: u64 = 2_000_000;
 
@@ -93,49 +53,6 @@ pub(super) fn next_tests(
     chosen
 }
 
-/// How long a test works before it gives up.
-pub(crate) fn time_slice(test: &Test, points: usize) -> Duration {
-    let line = LINES.iter().find(|line| line.includes(test));
-    let slice = first_slice(line, points) * length(test);
-    let whole = whole_window_seconds(test.kind, points);
-    let is_long_look =
-        test.kind == TestKind::Triangles && points <= SMALL_SET && slice >= whole;
-    Duration::from_secs_f64(if is_long_look {
-        slice.max(LONG_LOOK * whole)
-    } else {
-        slice
-    })
-}
-
-/// In seconds.
-fn first_slice(line: Option<&Line>, points: usize) -> f64 {
-    let share = line.map_or(1.0, |line| line.shares[usize::from(points > SMALL_SET)]);
-    share * (FIRST_SLICE + FIRST_SLICE_PER_POINT * points as f64)
-}
-
-/// In units of its line's first slice.
-fn length(test: &Test) -> f64 {
-    f64::from(1 << test.round.min(LAST_ROUND))
-}
-
-impl Line {
-    fn includes(&self, test: &Test) -> bool {
-        test.kind == self.kind && test.aim == self.aim
-    }
-
-    /// Weights, and steps down from the upper bound, gain little from a part of the
-    /// points. So on a small set they also wait for the round that pays for all.
-    fn first_round(&self, points: usize) -> u32 {
-        let needs_all = self.kind == TestKind::Weights || self.aim == Aim::BelowUpper;
-        if !needs_all || points > SMALL_SET {
-            return self.first_round;
-        }
-        let slices =
-            whole_window_seconds(self.kind, points) / first_slice(Some(self), points);
-        self.first_round.max(slices.log2().ceil() as u32)
-    }
-}
-
 /// What one line has done so far.
 struct Account<'a> {
     line: &'a Line,
@@ -169,8 +86,13 @@ impl<'a> Account<'a> {
     fn charge(&self) -> f64 {
         let used: f64 = self.finished.iter().map(|(test, _)| length(test)).sum();
         let mut latest = self.finished.iter().rev().take(GAIN_LASTS);
-        let is_gaining = latest.any(|(_, verdict)| *verdict != Verdict::Unknown);
+        let is_gaining = latest.any(|(_, verdict)| !self.is_setback(*verdict));
         self.wait() + if is_gaining { used / GAIN_BONUS } else { used }
+    }
+
+    /// A line that climbs is there to refute. Others find witnesses faster.
+    fn is_setback(&self, verdict: Verdict) -> bool {
+        verdict == Verdict::Unknown || (self.climbs && verdict == Verdict::Feasible)
     }
 
     /// The length of the rounds that it sits out.
@@ -181,17 +103,25 @@ impl<'a> Account<'a> {
     /// The next test is as long as all the unknown ones together, so that a test that
     /// starts over repeats at most half of the work.
     fn round(&self) -> u32 {
-        let unknown = self.finished.iter().filter(|(_, verdict)| {
-            *verdict == Verdict::Unknown || (self.climbs && *verdict == Verdict::Feasible)
-        });
+        let unknown = self.finished.iter().filter(|(_, it)| self.is_setback(*it));
         let wasted: f64 = unknown.map(|(test, _)| length(test)).sum();
         // Copies side by side do not add up to a longer test.
         let copies = self.finished.last().map_or(1, |(test, _)| test.part.count.max(1));
         (1 + (self.wait() + wasted / f64::from(copies)) as u64).ilog2()
     }
 
+    /// Pruning all points always ends at the same bound, well above the optimum.
+    fn is_of_use(&self, state: &SearchState) -> bool {
+        let may_gain = || {
+            can_prune_all(state.points)
+                && self.finished.is_empty()
+                && state.upper.is_none_or(|upper| upper / GAP_FOR_PRUNING > state.lower)
+        };
+        self.line.kind != TestKind::Pruning || may_gain()
+    }
+
     fn next_test(&self, strategy: &Strategy, state: &SearchState) -> Option<Test> {
-        if self.running.len() >= self.line.copies {
+        if self.running.len() >= self.line.copies || !self.is_of_use(state) {
             return None;
         }
         let is_free =
@@ -204,7 +134,7 @@ impl<'a> Account<'a> {
         Some(Test {
             target: state.upper,
             aim: self.line.aim,
-            round: self.round(),
+            round: self.line.worthwhile(self.round(), state.points),
             serial: (self.finished.len() + self.running.len()) as u32,
             part: Part { number, count: number + 1 },
             proof: strategy.proof,
@@ -238,12 +168,20 @@ impl<'a> Account<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::search::Budget;
+    use crate::search::{Budget, time_slice};
 
     /// The tests that one slot runs, if all end as `verdict` says.
     fn history(count: usize, verdict: impl Fn(&Test) -> Verdict) -> Vec<Test> {
-        let mut state =
+        let state =
             SearchState { lower: 99, upper: Some(25_600), ..SearchState::default() };
+        history_from(state, count, verdict)
+    }
+
+    fn history_from(
+        mut state: SearchState,
+        count: usize,
+        verdict: impl Fn(&Test) -> Verdict,
+    ) -> Vec<Test> {
         for _ in 0..count {
             let test = next_tests(&Strategy::default(), &state, 1).remove(0);
             state.finished.push((test.clone(), verdict(&test)));
@@ -253,7 +191,7 @@ mod tests {
 
     #[test]
     fn one_slot_attacks_the_upper_bound_early_and_in_shrinking_steps() {
-        let tests = history(25, |_| Verdict::Unknown);
+        let tests = history(40, |_| Verdict::Unknown);
         let is_descent = |test: &&Test| {
             test.kind == TestKind::Triangles && test.aim == Aim::BelowUpper
         };
@@ -262,7 +200,7 @@ mod tests {
             .filter(is_descent)
             .map(|test| (test.round, test.threshold))
             .collect();
-        assert_eq!(descent, [(2, 1_600), (3, 6_400), (4, 12_800)]);
+        assert_eq!(descent[..3], [(2, 1_600), (3, 6_400), (4, 12_800)]);
     }
 
     #[test]
@@ -279,6 +217,19 @@ mod tests {
                 let budget = Budget::new(test.kind, time_slice(&test, points));
                 assert_eq!(budget.centres(points), points);
             }
+        }
+    }
+
+    #[test]
+    fn all_points_are_pruned_once_if_they_fit_and_the_gap_is_wide() {
+        for (points, upper, expected) in
+            [(700, 900, 1), (8_000, 900, 1), (8_000, 150, 0), (20_000, 900, 0)]
+        {
+            let upper = Some(upper);
+            let state = SearchState { points, lower: 99, upper, ..Default::default() };
+            let tests = history_from(state, 100, |_| Verdict::Unknown);
+            let prunings = tests.iter().filter(|test| test.kind == TestKind::Pruning);
+            assert_eq!(prunings.count(), expected, "{points} {upper:?}");
         }
     }
 

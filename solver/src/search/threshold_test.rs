@@ -30,13 +30,18 @@ pub struct Test {
     pub probe: bool,
     /// Keeps a proof whatever its size.
     pub proof: bool,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub aim: Aim,
     /// How many tests of this kind and aim came before. It varies the random choices.
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub serial: u32,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_default")]
     pub part: Part,
+}
+
+/// A sweep stores each test, and most have the default.
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
 }
 
 /// Where a test's threshold lies.
@@ -67,16 +72,20 @@ impl Default for Part {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum TestKind {
-    /// Local search, with exact repair and combing where it stalls.
+    /// Local search, with combing where it stalls.
     Repair,
     /// Local search from new triangulations of long, parallel edges.
     Restart,
+    /// The jigsaw of those edges that cross few of the witness's, or of a combed copy.
+    Refit,
     /// The separator model on the short edges that resist local search.
     Separators,
     /// Pruning, the jigsaw and the triangle model on a window around them.
     Triangles,
     /// The triangle model's relaxation, refuted by edge weights or else rounded.
     Weights,
+    /// Pruning alone on all points, at ever higher thresholds until it refutes one.
+    Pruning,
     /// One of the paper's integer programs; with a target, IP 4.7.
     Paper(PaperOptions),
 }
@@ -86,9 +95,11 @@ impl std::fmt::Display for TestKind {
         match self {
             TestKind::Repair => f.write_str("repair"),
             TestKind::Restart => f.write_str("restart"),
+            TestKind::Refit => f.write_str("refit"),
             TestKind::Separators => f.write_str("separators"),
             TestKind::Triangles => f.write_str("triangles"),
             TestKind::Weights => f.write_str("weights"),
+            TestKind::Pruning => f.write_str("pruning"),
             TestKind::Paper(options) => options.formulation.fmt(f),
         }
     }
@@ -127,7 +138,11 @@ impl Test {
     pub fn is_pointless(&self, lower: u64, upper: Option<u64>) -> bool {
         let optimises = matches!(
             self.kind,
-            TestKind::Repair | TestKind::Restart | TestKind::Paper(_)
+            TestKind::Repair
+                | TestKind::Restart
+                | TestKind::Refit
+                | TestKind::Pruning
+                | TestKind::Paper(_)
         );
         let highest = match self.kind {
             TestKind::Triangles => self.horizon(),

@@ -5,9 +5,10 @@
 //! If the relaxation has a solution, the shares settle on its most even one. If not, the
 //! weights grow without end in a direction that refutes it.
 
-use super::relaxation::{EdgeWeights, OPEN, Relaxation};
+use melt_geometry::Edge;
+
+use super::relaxation::{EdgeWeights, OPEN, Relaxation, Side};
 use crate::Control;
-use crate::window::{EdgeNumber, Side};
 
 /// Three edges move each triangle at once, so more than a third would overshoot.
 const STEP: f32 = 0.3;
@@ -87,13 +88,13 @@ impl Descent {
     }
 
     /// Each edge of the window that is left, and how much of it the relaxation uses.
-    pub(super) fn shares(&self) -> impl Iterator<Item = (EdgeNumber, f32)> {
+    pub(super) fn shares(&self) -> impl Iterator<Item = (Edge, f32)> {
         let shares = self.motions.iter().map(|motion| motion.share);
         self.relaxation.edges.iter().copied().zip(shares).skip(OPEN + 1)
     }
 
-    /// Adds to the preference for each edge, given its number and its share.
-    pub(super) fn prefer(&mut self, bonus: impl Fn(EdgeNumber, f32) -> f32) {
+    /// Adds to the preference for each edge, given its share.
+    pub(super) fn prefer(&mut self, bonus: impl Fn(Edge, f32) -> f32) {
         let edges = self.relaxation.edges.iter().zip(&mut self.motions);
         for (&edge, motion) in edges.skip(OPEN + 1) {
             motion.preference += bonus(edge, motion.share);

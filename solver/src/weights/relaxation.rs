@@ -2,22 +2,28 @@
 
 use std::ops::Range;
 
-use melt_geometry::{PointId, PointSet, Triangle};
+use melt_geometry::{Edge, PointId, PointSet, Triangle};
 
-use crate::window::{EdgeNumber, Side, Window};
+use crate::window::{self, Window, sides_of};
 
 /// Rounded weights are at most this, which leaves the verifier's limit far away.
 const LARGEST_WEIGHT: f64 = (1u64 << 30) as f64;
 /// The number here of all the edges that the window leaves open. They weigh nothing.
 pub(super) const OPEN: usize = 0;
 
-/// For edges of a window, the weight from the smaller end to the larger.
-pub(crate) type EdgeWeights = Vec<(EdgeNumber, i64)>;
+/// For some edges, the weight from the smaller end to the larger.
+pub(crate) type EdgeWeights = Vec<(Edge, i64)>;
+
+/// A place in [`Relaxation::edges`].
+pub(super) type EdgeNumber = u32;
+
+/// Twice its edge's number, plus one for the side left of the way to the smaller end.
+pub(super) type Side = u32;
 
 /// Edges are numbered afresh in the order of use, so that a pass stays in the cache.
 pub(crate) struct Relaxation {
-    /// The window's number of each edge.
-    pub(super) edges: Vec<EdgeNumber>,
+    /// Any edge stands in the place of the open ones.
+    pub(super) edges: Vec<Edge>,
     /// The sides of each triangle, slot by slot.
     pub(super) triangles: Vec<[Side; 3]>,
     pub(super) slots: Vec<Slot>,
@@ -34,25 +40,34 @@ pub(super) struct Slot {
 impl Relaxation {
     pub fn new(points: &PointSet, window: &Window) -> Relaxation {
         let mut by_slot = vec![Vec::new(); 2 * points.rows()];
-        // Here the open edges come first, and the window's follow.
-        let open = 2 * window.edges.len() as Side;
-        let shifted = |side: Side| if side == open { 2 * OPEN as Side } else { side + 2 };
-        window.for_each_triangle(|triangle, sides| {
-            let (middle, is_above) = slot_of(points, triangle);
-            by_slot[2 * middle as usize + usize::from(is_above)].push(sides.map(shifted));
+        let corners = &window.corners;
+        let number = |side: window::Side| {
+            let [from, to] = corners.ids_of(side);
+            match corners.is_open(side) {
+                true => 2 * OPEN as Side,
+                false => {
+                    2 * (1 + corners.edge_number(side) as Side) + Side::from(from > to)
+                }
+            }
+        };
+        window.triangles_left().for_each(|triangle| {
+            let (middle, is_above) = slot_of(points, corners.ids_of(triangle));
+            let slot = 2 * middle as usize + usize::from(is_above);
+            by_slot[slot].push(sides_of(triangle).map(number));
         });
         let mut triangles = Vec::with_capacity(by_slot.iter().map(Vec::len).sum());
         let mut slots = Vec::new();
-        for (number, members) in (0..).zip(by_slot) {
+        for (slot, members) in (0..).zip(by_slot) {
             let start = triangles.len();
             triangles.extend(members);
             if start < triangles.len() {
-                let is_complete = window.is_centre(number / 2);
+                let is_complete = corners.is_centre(corners.of(slot / 2));
                 slots.push(Slot { triangles: start..triangles.len(), is_complete });
             }
         }
-        let boundary = window.boundary.iter().copied().map(shifted).collect();
-        let edges = [open / 2].into_iter().chain(0..open / 2).collect();
+        let boundary = window.boundary.iter().copied().map(number).collect();
+        let pairs = corners.edges().take(1).chain(corners.edges());
+        let edges = pairs.map(|pair| corners.edge(pair)).collect();
         let mut relaxation = Relaxation { edges, triangles, slots, boundary };
         relaxation.renumber_edges();
         relaxation

@@ -10,7 +10,6 @@ use rustc_hash::FxHashSet;
 use super::Descent;
 use crate::Control;
 use crate::instance::rough_length;
-use crate::window::Window;
 
 const MOMENTUM: f32 = 0.97;
 /// Between two rises of the preferences.
@@ -28,7 +27,6 @@ const LEAST_SHARE: f32 = 0.02;
 pub(crate) fn round_into(
     mesh: &mut Mesh,
     points: &PointSet,
-    window: &Window,
     mut descent: Descent,
     control: &Control,
 ) {
@@ -36,7 +34,7 @@ pub(crate) fn round_into(
     for stage in (0..MOST_STAGES).take_while(|_| !control.should_stop()) {
         if stage < STAGES_OF_AVERSION {
             let aversion = LENGTH_AVERSION / STAGES_OF_AVERSION as f32;
-            descent.prefer(|edge, _| -aversion * log_length(window.edges[edge as usize]));
+            descent.prefer(|edge, _| -aversion * log_length(edge));
         } else {
             descent.prefer(|_, share| REINFORCEMENT * share.min(1.0).sqrt());
         }
@@ -50,11 +48,7 @@ pub(crate) fn round_into(
     let mut favoured: Vec<_> =
         descent.shares().filter(|&(_, share)| share > LEAST_SHARE).collect();
     favoured.sort_unstable_by(|(_, one), (_, other)| other.total_cmp(one));
-    insert_greedily(
-        mesh,
-        points,
-        favoured.iter().map(|&(edge, _)| window.edges[edge as usize]),
-    );
+    insert_greedily(mesh, points, favoured.iter().map(|&(edge, _)| edge));
 }
 
 /// Inserts each edge that crosses none of those inserted before it.

@@ -56,8 +56,8 @@ fn document(
 ) -> Value {
     let triangles = Mesh::delaunay(points).into_triangles();
     let shortest = points.check_triangulation(&triangles).unwrap();
-    let directed = |&(edge, weight): &(u32, i64)| {
-        let [from, to] = window.edges[edge as usize].ends();
+    let directed = |&(edge, weight): &(Edge, i64)| {
+        let [from, to] = edge.ends();
         (from, to, weight)
     };
     json!({
@@ -70,7 +70,7 @@ fn document(
         "certificate": {
             "kind": "weights",
             "pruned": [],
-            "centres": window.centres,
+            "centres": window.centres(),
             "weights": Vec::from_iter(weights.iter().map(directed)),
         },
     })
@@ -171,7 +171,7 @@ fn rounding_leaves_a_fraction_of_the_short_edges() {
     );
     let mut window =
         Window::whole(&points, cutoff, usize::MAX, &Control::default()).unwrap();
-    window.prune().unwrap();
+    window.prune(&Control::default()).unwrap();
     let mut descent = Descent::new(Relaxation::new(&points, &window));
     assert_eq!(descent.refute(0.1, &Control::default()), None);
 
@@ -179,7 +179,7 @@ fn rounding_leaves_a_fraction_of_the_short_edges() {
         |mesh: &Mesh| mesh.edges().filter(|&edge| cutoff.is_short(&points, edge)).count();
     let mut mesh = Mesh::delaunay(&points);
     let before = short_edges(&mesh);
-    round_into(&mut mesh, &points, &window, descent, &Control::default());
+    round_into(&mut mesh, &points, descent, &Control::default());
     points.check_triangulation(mesh.triangles()).unwrap();
     assert!(
         before >= 4 && 4 * short_edges(&mesh) <= before,

@@ -1,12 +1,11 @@
-//! Lists a window's triangles.
+//! Lists a window's triangles, centre by centre.
 
-use melt_geometry::{
-    Edge, HalfEdge, Mesh, PointId, PointSet, Star, Triangle, triangles_around,
-};
+use melt_geometry::{PointId, PointSet, Star};
 use rustc_hash::FxHashSet;
 
-use super::pruning::{PLENTY, State};
-use super::{EdgeNumber, Side, Window};
+use super::pruning::State;
+use super::row::{Entry, Row};
+use super::{Corner, Corners, Region, Side, Window};
 use crate::Control;
 use crate::instance::Cutoff;
 
@@ -20,28 +19,11 @@ impl Window {
     ) -> Option<Window> {
         let mut order = points.ids().to_vec();
         order.sort_unstable_by(|&a, &b| points.lexicographic(a, b));
-        let mut builder = Builder::new(points, &order);
-        order.iter().for_each(|&centre| builder.add_centre(centre));
-        let mut triangles = Vec::new();
-        for (at, &a) in order.iter().enumerate() {
-            if control.should_stop() || triangles.len() > budget {
-                return None;
-            }
-            // A triangle is found once, from its first corner. No earlier point lies in
-            // it.
-            Star::within(points, a, &order[at..], budget)?.for_each_triangle(|b, c| {
-                let mut is_kept = true;
-                for edge in Edge::sides_of([a, b, c]) {
-                    if cutoff.is_short(points, edge) {
-                        is_kept = false;
-                    } else {
-                        builder.track(edge);
-                    }
-                }
-                triangles.extend(is_kept.then_some([a, b, c]));
-            });
-        }
-        Some(builder.finish(triangles, &Vec::from_iter(points.hull_sides())))
+        // No earlier point lies in a triangle of later ones.
+        let later = |at| &order[at..];
+        let is_long = cutoff.long_pairs(points);
+        let builder = Builder::of_all(points, &order, later, is_long, budget, control)?;
+        Some(builder.finish(points.hull_sides()))
     }
 
     /// The triangles without a short edge at each of the `wanted` points in turn, until
@@ -53,260 +35,115 @@ impl Window {
         budget: usize,
         control: &Control,
     ) -> Option<Window> {
-        let mut builder = Builder::new(points, points.ids());
-        let mut triangles = Vec::new();
-        let is_long = |a, b| !cutoff.is_short(points, Edge::new(a, b));
+        let firsts: FxHashSet<_> = wanted.iter().collect();
+        let others = points.ids().iter().filter(|id| !firsts.contains(id));
+        let order = wanted.iter().chain(others).copied().collect();
+        let mut builder = Builder::new(points, order, wanted.len());
         for &centre in wanted {
             if control.should_stop() {
                 return None;
             }
-            if triangles.len() > budget {
+            if builder.triangles > budget {
                 break;
             }
             let Some(star) = Star::within(points, centre, points.ids(), budget) else {
                 break;
             };
-            builder.add_centre(centre);
-            let mut previous = centre;
-            star.for_each_triangle(|b, c| {
-                // Edges without any triangle are tracked too, so that a certificate can
-                // say why they are gone.
-                if std::mem::replace(&mut previous, b) != b && is_long(centre, b) {
-                    builder.track(Edge::new(centre, b));
-                }
-                if !builder.is_centre(b)
-                    && !builder.is_centre(c)
-                    && is_long(centre, b)
-                    && is_long(b, c)
-                    && is_long(c, centre)
-                {
-                    triangles.push([centre, b, c]);
-                }
-            });
+            builder.add_centre(&star, cutoff.long_pairs(points));
         }
-        if builder.centres.is_empty() {
-            return None;
-        }
-        let boundary: Vec<_> = points
-            .hull_sides()
-            .filter(|ends| ends.iter().any(|&end| builder.is_centre(end)))
-            .collect();
-        Some(builder.finish(triangles, &boundary))
+        (!builder.rows.is_empty()).then(|| builder.finish(points.hull_sides()))
     }
 
-    /// The triangles without a short edge that lie inside the triangles in `slots`.
-    pub fn inside(
-        points: &PointSet,
-        mesh: &Mesh,
-        slots: &[usize],
-        cutoff: Cutoff,
-        control: &Control,
-    ) -> Option<Window> {
-        let region: FxHashSet<usize> = slots.iter().copied().collect();
-        let holds = |half: HalfEdge| region.contains(&half.slot());
-        let sides = slots.iter().flat_map(|&slot| HalfEdge::all_of(slot));
-        let rim = sides.clone().filter(|&half| !mesh.twin(half).is_some_and(holds));
-        let boundary: Vec<_> =
-            rim.map(|half| [mesh.origin(half), mesh.target(half)]).collect();
-        let mut corners: Vec<_> = sides.clone().map(|half| mesh.origin(half)).collect();
-        corners.sort_unstable();
-        corners.dedup();
-
-        let mut builder = Builder::new(points, &corners);
-        corners.iter().for_each(|&corner| builder.add_centre(corner));
-        boundary.iter().for_each(|&ends| builder.track(ends.into()));
-        sides
-            .map(|half| mesh.edge(half))
-            .filter(|&edge| !cutoff.is_short(points, edge))
-            .for_each(|edge| builder.track(edge));
-        for (at, &a) in corners.iter().enumerate() {
-            if control.should_stop() {
-                return None;
-            }
-            for &b in corners[..at]
-                .iter()
-                .filter(|&&b| !cutoff.is_short(points, Edge::new(a, b)))
-            {
-                let mut crosses_any = false;
-                let stays_inside = |exit| {
-                    crosses_any = true;
-                    holds(exit) && mesh.twin(exit).is_some_and(holds)
-                };
-                if mesh.walk(points, a, b, stays_inside) && crosses_any {
-                    builder.track(Edge::new(a, b));
-                }
-            }
-        }
-        let mut triangles = Vec::new();
-        for &a in &corners {
-            triangles_around(points, a, &corners, |b, c| {
-                if a < b
-                    && a < c
-                    && [(a, b), (b, c), (c, a)]
-                        .iter()
-                        .all(|&(p, q)| builder.number(p, q).is_some())
-                {
-                    triangles.push([a, b, c]);
-                }
-            });
-        }
-        Some(builder.finish(triangles, &boundary))
+    /// The triangles of the edges that `region` allows, unless there are over `budget`.
+    ///
+    /// Now and then one holds a point that its first corner does not have in sight. That
+    /// is fine for finding a witness, which is checked.
+    pub fn inside(region: &Region, budget: usize, control: &Control) -> Option<Window> {
+        let allows = |from, to| region.allows(from, to);
+        let later = |at: usize| &region.in_sight[at][..];
+        let builder =
+            Builder::of_all(region.points, &region.ids, later, allows, budget, control)?;
+        Some(builder.finish(region.boundary.iter().copied()))
     }
 }
 
-/// Numbers the edges that have a centre for an end.
 struct Builder {
-    edges: Vec<Edge>,
-    centres: Vec<PointId>,
-    corners: Vec<PointId>,
-    places: Vec<Place>,
-    /// One row for each centre and one column for each corner. An edge is in the row of
-    /// its earlier centre.
-    numbers: Vec<EdgeNumber>,
-}
-
-const NONE: u32 = u32::MAX;
-
-/// Where a point stands among the centres and among the corners.
-#[derive(Clone, Copy)]
-pub(super) struct Place {
-    centre: u32,
-    corner: u32,
-}
-
-impl Place {
-    pub fn is_centre(self) -> bool {
-        self.centre != NONE
-    }
+    corners: Corners,
+    rows: Vec<Row>,
+    /// For each corner that may become a centre, what its row has so far.
+    entries: Vec<Vec<Entry>>,
+    state: State,
+    triangles: usize,
 }
 
 impl Builder {
-    fn new(points: &PointSet, corners: &[PointId]) -> Builder {
-        let mut places = vec![Place { centre: NONE, corner: NONE }; points.rows()];
-        (0..).zip(corners).for_each(|(at, &corner)| places[corner as usize].corner = at);
+    fn new(points: &PointSet, corners: Vec<PointId>, most_centres: usize) -> Builder {
         Builder {
-            edges: Vec::new(),
-            centres: Vec::new(),
-            corners: corners.to_vec(),
-            places,
-            numbers: Vec::new(),
+            state: State::new(corners.len(), most_centres),
+            corners: Corners::new(points, corners),
+            rows: Vec::new(),
+            entries: vec![Vec::new(); most_centres],
+            triangles: 0,
         }
     }
 
-    fn add_centre(&mut self, centre: PointId) {
-        self.places[centre as usize].centre = self.centres.len() as u32;
-        self.centres.push(centre);
-        self.numbers.resize(self.centres.len() * self.corners.len(), NONE);
-    }
-
-    fn is_centre(&self, point: PointId) -> bool {
-        self.places[point as usize].is_centre()
-    }
-
-    fn cell(&self, a: PointId, b: PointId) -> Option<usize> {
-        let [a, b] = [a, b].map(|end| self.places[end as usize]);
-        let (row, column) =
-            if a.centre < b.centre { (a.centre, b.corner) } else { (b.centre, a.corner) };
-        (row != NONE).then(|| row as usize * self.corners.len() + column as usize)
-    }
-
-    fn track(&mut self, edge: Edge) {
-        let [a, b] = edge.ends();
-        if let Some(cell) = self.cell(a, b).filter(|&cell| self.numbers[cell] == NONE) {
-            self.numbers[cell] = self.edges.len() as EdgeNumber;
-            self.edges.push(edge);
-        }
-    }
-
-    fn number(&self, a: PointId, b: PointId) -> Option<EdgeNumber> {
-        self.cell(a, b).map(|cell| self.numbers[cell]).filter(|&number| number != NONE)
-    }
-
-    fn finish(
-        mut self,
-        mut triangles: Vec<Triangle>,
-        boundary: &[[PointId; 2]],
-    ) -> Window {
-        boundary.iter().for_each(|&ends| self.track(ends.into()));
-        let open = 2 * self.edges.len();
-        let side = |a, b| {
-            self.number(a, b)
-                .map_or(open as Side, |number| 2 * number + Side::from(a > b))
-        };
-        let boundary: Vec<_> = boundary.iter().map(|&[a, b]| side(a, b)).collect();
-        let mut outer = vec![false; open + 2];
-        boundary.iter().for_each(|&side| outer[side as usize ^ 1] = true);
-
-        let mut counts = vec![0; open + 2];
-        let mut sides_of = Vec::with_capacity(triangles.len());
-        triangles.retain(|&[a, b, c]| {
-            let sides = [side(a, b), side(b, c), side(c, a)];
-            let is_inner = sides.iter().all(|&side| !outer[side as usize]);
-            sides_of.extend(is_inner.then_some(sides));
-            is_inner
-        });
-        sides_of.as_flattened().iter().for_each(|&side| counts[side as usize] += 1);
-        counts[open] = PLENTY;
-        let (starts, members, other_sides) = list_by_side(&counts[..open], &sides_of);
-
-        let (edges_at, degrees) = self.incidences();
-        let state = State::new(counts, &boundary, degrees);
-        let Builder { edges, centres, corners, places, .. } = self;
-        Window {
-            edges,
-            boundary,
-            centres,
-            edges_at,
-            triangles,
-            corners: corners.len(),
-            places,
-            starts,
-            members,
-            other_sides,
-            outer,
-            state,
-        }
-    }
-
-    /// The edges at each centre, and their number for each point.
-    fn incidences(&self) -> (Vec<Vec<EdgeNumber>>, Vec<u32>) {
-        let edges_at = |&centre: &PointId| {
-            self.corners.iter().filter_map(|&other| self.number(centre, other)).collect()
-        };
-        let edges_at: Vec<Vec<_>> = self.centres.iter().map(edges_at).collect();
-        let mut degrees = vec![PLENTY; self.places.len()];
-        self.centres
-            .iter()
-            .zip(&edges_at)
-            .for_each(|(&centre, edges)| degrees[centre as usize] = edges.len() as u32);
-        (edges_at, degrees)
-    }
-}
-
-/// Sorts the triangles by each of their tracked sides, given how many each side has.
-/// Returns where each side's range starts, the triangles' numbers and their other sides.
-fn list_by_side(
-    counts: &[u32],
-    sides_of: &[[Side; 3]],
-) -> (Vec<u32>, Vec<u32>, Vec<[Side; 2]>) {
-    // Each range is filled from its end, which leaves its start behind.
-    let mut total = 0;
-    let mut starts = Vec::with_capacity(counts.len() + 1);
-    for count in counts.iter().chain([&0]) {
-        total += count;
-        starts.push(total);
-    }
-    let mut members = vec![0; total as usize];
-    let mut other_sides = vec![[0; 2]; total as usize];
-    for (triangle, &[a, b, c]) in (0..).zip(sides_of) {
-        for (side, others) in [(a, [b, c]), (b, [c, a]), (c, [a, b])] {
-            if (side as usize) < counts.len() {
-                starts[side as usize] -= 1;
-                let at = starts[side as usize] as usize;
-                members[at] = triangle;
-                other_sides[at] = others;
+    /// Makes centres of all `corners`, which are in lexicographic order. The triangles
+    /// at each are sought among those that are `later`.
+    fn of_all<'a>(
+        points: &PointSet,
+        corners: &[PointId],
+        later: impl Fn(usize) -> &'a [PointId],
+        allows: impl Fn(PointId, PointId) -> bool,
+        budget: usize,
+        control: &Control,
+    ) -> Option<Builder> {
+        let mut builder = Builder::new(points, corners.to_vec(), corners.len());
+        for (at, &centre) in corners.iter().enumerate() {
+            if control.should_stop() || builder.triangles > budget {
+                return None;
             }
+            let star = Star::within(points, centre, later(at), budget)?;
+            builder.add_centre(&star, &allows);
         }
+        Some(builder)
     }
-    (starts, members, other_sides)
+
+    /// Takes the `star` of the next corner. `allows` says if a side may have a triangle.
+    fn add_centre(&mut self, star: &Star, allows: impl Fn(PointId, PointId) -> bool) {
+        let Builder { corners, rows, entries, state, triangles } = self;
+        let a = rows.len() as Corner;
+        let centre = corners.id(a);
+        corners.add_centre();
+        // For each later corner, whether the sides to it and back are allowed.
+        let mut spokes = vec![[false; 2]; corners.len()];
+        for &id in star.neighbours().iter().filter(|&&id| corners.of(id) > a) {
+            spokes[corners.of(id) as usize] = [allows(centre, id), allows(id, centre)];
+        }
+        let mut own = std::mem::take(&mut entries[a as usize]);
+        star.for_each_triangle(|second, third| {
+            let [b, c] = [corners.of(second), corners.of(third)];
+            if spokes[b as usize][0] && spokes[c as usize][1] && allows(second, third) {
+                own.extend([Entry::new([a, b], c), Entry::new([c, a], b)]);
+                if let Some(later) = entries.get_mut(b.min(c) as usize) {
+                    later.push(Entry::new([b, c], a));
+                }
+                *triangles += 1;
+            }
+        });
+        let row = Row::new(&own, a, corners.len());
+        for b in a + 1..corners.len() as Corner {
+            let counts = [[a, b], [b, a]].map(|side| row.apexes(side).len() as u32);
+            let exists = spokes[b as usize].contains(&true);
+            state.add_edge([a, b], exists.then_some(counts));
+        }
+        rows.push(row);
+    }
+
+    fn finish(self, boundary: impl Iterator<Item = [PointId; 2]>) -> Window {
+        let Builder { corners, rows, mut state, .. } = self;
+        let sides = boundary.map(|ends| ends.map(|id| corners.of(id)));
+        let boundary: Vec<Side> = sides.filter(|&side| !corners.is_open(side)).collect();
+        state.complete(&corners, &boundary);
+        Window { corners, boundary, rows, state }
+    }
 }

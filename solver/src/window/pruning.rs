@@ -10,21 +10,33 @@
 //! ```
 //!
 //! Triangles have no state of their own. One is gone once one of its edges has been
-//! cleared, which keeps all that pruning writes small enough for the cache.
+//! cleared, which keeps all that pruning writes in one small table.
 
 use melt_geometry::{Edge, PointId, PointSet};
 
-use super::{EdgeNumber, Side, Window};
+use super::{Corner, Corners, Side, Window, reverse};
+use crate::Control;
 use crate::instance::Cutoff;
 
+/// Marks in the counts of both sides of an edge: it is gone, and its triangles no longer
+/// count on their other sides.
+const REMOVED: u32 = 1 << 31;
+const CLEARED: u32 = 1 << 30;
+/// The count of a side beyond the boundary.
+const OUTER: u32 = 1 << 29;
 /// A count that never reaches zero.
-pub(super) const PLENTY: u32 = u32::MAX / 2;
+const PLENTY: u32 = OUTER - 1;
+/// Clearing this many edges at a time lets the memory fetch their counts side by side.
+const BATCH: usize = 64;
+const BATCHES_BETWEEN_STOPS: usize = 64;
+/// Pruning by length seldom gets far, so edges are sorted this many at first.
+const FIRST_SORTED: usize = 4096;
 
 /// Why a window has no triangulation.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum DeadEnd {
     /// An edge that must be present is gone.
-    Edge(EdgeNumber),
+    Edge(Side),
     /// A centre has no edge left.
     Point(PointId),
 }
@@ -39,96 +51,88 @@ impl DeadEnd {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Cause {
-    Emptied(Side),
-    TooShort,
+pub(super) struct Removal {
+    pub side: Side,
+    /// Whether that side had lost its triangles. If not, its edge was too short.
+    pub was_emptied: bool,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Status {
-    Undecided,
-    Required,
-    /// Gone, but its triangles are still counted.
-    Removed,
-    Cleared,
-}
-
-#[derive(Clone)]
-struct Counts {
-    /// For each side, how many triangles it has left.
-    triangles: Vec<u32>,
-    status: Vec<Status>,
-    /// For each centre, by its id, how many edges it has left.
+pub(super) struct State {
+    /// For each side by its number, how many triangles it has left, and the marks.
+    counts: Vec<u32>,
+    /// For each corner, how many edges it has left.
     degrees: Vec<u32>,
-}
-
-#[derive(Clone)]
-pub(crate) struct State {
-    counts: Counts,
-    pub(super) removed: Vec<(EdgeNumber, Cause)>,
+    pub removed: Vec<Removal>,
+    /// How many of those have been cleared.
+    cleared: usize,
 }
 
 impl State {
-    pub(super) fn new(
-        triangles: Vec<u32>,
-        boundary: &[Side],
-        degrees: Vec<u32>,
-    ) -> State {
-        let mut status = vec![Status::Undecided; triangles.len() / 2];
-        boundary.iter().for_each(|&side| status[side as usize / 2] = Status::Required);
-        State { counts: Counts { triangles, status, degrees }, removed: Vec::new() }
+    pub fn new(corners: usize, most_centres: usize) -> State {
+        State {
+            counts: Vec::with_capacity(most_centres * (2 * corners - most_centres) + 2),
+            degrees: vec![0; corners],
+            removed: Vec::new(),
+            cleared: 0,
+        }
     }
 
-    #[inline]
-    fn remove(
-        &mut self,
-        edges: &[Edge],
-        edge: EdgeNumber,
-        cause: Cause,
-    ) -> Result<(), DeadEnd> {
-        let status = &mut self.counts.status[edge as usize];
-        if !matches!(status, Status::Undecided | Status::Required) {
-            return Ok(());
+    /// Takes the pairs by their numbers. One without `counts` is no edge of the window.
+    #[inline(always)]
+    pub fn add_edge(&mut self, ends: Side, counts: Option<[u32; 2]>) {
+        self.counts.extend(counts.unwrap_or([REMOVED | CLEARED; 2]));
+        for end in ends {
+            self.degrees[end as usize] += u32::from(counts.is_some());
         }
-        self.removed.push((edge, cause));
-        let was_required = std::mem::replace(status, Status::Removed) == Status::Required;
-        let mut result = Ok(());
-        for end in edges[edge as usize].ends() {
-            self.counts.degrees[end as usize] -= 1;
-            if self.counts.degrees[end as usize] == 0 {
-                result = Err(DeadEnd::Point(end));
-            }
+    }
+
+    pub fn complete(&mut self, corners: &Corners, boundary: &[Side]) {
+        self.counts.extend([PLENTY; 2]);
+        self.degrees[corners.centres().len()..].fill(PLENTY);
+        for &inner in boundary {
+            self.counts[corners.side_number(reverse(inner))] |= OUTER;
         }
-        if was_required { Err(DeadEnd::Edge(edge)) } else { result }
     }
 }
 
 impl Window {
-    #[inline]
-    pub fn has_edge(&self, edge: EdgeNumber) -> bool {
-        matches!(
-            self.state.counts.status[edge as usize],
-            Status::Undecided | Status::Required
-        )
+    #[inline(always)]
+    fn count(&self, side: Side) -> u32 {
+        self.state.counts[self.corners.side_number(side)]
     }
 
-    /// Prunes a fresh window as far as possible.
-    pub fn prune(&mut self) -> Result<(), DeadEnd> {
-        if let Some(&centre) = self
-            .centres
-            .iter()
-            .find(|&&centre| self.state.counts.degrees[centre as usize] == 0)
-        {
-            return Err(DeadEnd::Point(centre));
+    /// An open edge is always there.
+    #[inline(always)]
+    pub fn has_edge(&self, side: Side) -> bool {
+        self.count(side) < REMOVED
+    }
+
+    #[inline(always)]
+    pub(super) fn is_outer(&self, side: Side) -> bool {
+        self.count(side) & OUTER != 0
+    }
+
+    #[inline(always)]
+    pub fn is_boundary(&self, edge: Side) -> bool {
+        self.is_outer(edge) || self.is_outer(reverse(edge))
+    }
+
+    /// Prunes a fresh window as far as possible, or until `control` says stop.
+    pub fn prune(&mut self, control: &Control) -> Result<(), DeadEnd> {
+        if let Some(&short) = self.boundary.iter().find(|&&side| !self.has_edge(side)) {
+            return Err(DeadEnd::Edge(short));
         }
-        for side in 0..2 * self.edges.len() as Side {
-            if self.state.counts.triangles[side as usize] == 0
-                && !self.outer[side as usize]
-            {
-                self.state.remove(&self.edges, side / 2, Cause::Emptied(side))?;
+        if let Some(lone) = self.state.degrees.iter().position(|&degree| degree == 0) {
+            return Err(DeadEnd::Point(self.corners.id(lone as Corner)));
+        }
+        for edge in self.corners.edges() {
+            for side in [edge, reverse(edge)] {
+                if self.count(side) == 0 {
+                    self.remove(Removal { side, was_emptied: true })?;
+                }
             }
         }
-        self.propagate(0)
+        self.propagate(control)
     }
 
     /// Deletes the edges that are short by `limit` in order of length, up to a dead end.
@@ -137,67 +141,95 @@ impl Window {
         &mut self,
         points: &PointSet,
         limit: Cutoff,
+        control: &Control,
     ) -> Option<(Edge, DeadEnd)> {
         // A hull edge bounds the optimum by itself.
-        let is_short = |&edge: &EdgeNumber| {
-            self.is_undecided(edge) && limit.is_short(points, self.edges[edge as usize])
-        };
-        let mut short: Vec<_> = self.edges_left().filter(is_short).collect();
-        short.sort_unstable_by(|&e, &f| {
-            points.compare(self.edges[e as usize], self.edges[f as usize])
-        });
-        short.into_iter().find_map(|edge| {
-            self.exclude(edge).err().map(|end| (self.edges[edge as usize], end))
-        })
-    }
-
-    fn is_undecided(&self, edge: EdgeNumber) -> bool {
-        self.state.counts.status[edge as usize] == Status::Undecided
-    }
-
-    fn exclude(&mut self, edge: EdgeNumber) -> Result<(), DeadEnd> {
-        let known = self.state.removed.len();
-        self.state.remove(&self.edges, edge, Cause::TooShort)?;
-        self.propagate(known)
-    }
-
-    fn propagate(&mut self, mut next: usize) -> Result<(), DeadEnd> {
-        while let Some(&(edge, _)) = self.state.removed.get(next) {
-            next += 1;
-            let triangles = &self.other_sides[self.range(2 * edge..2 * edge + 2)];
-            let mut result = Ok(());
-            let state = &mut self.state;
-            state.counts.status[edge as usize] = Status::Cleared;
-            for &sides in triangles {
-                if state.counts.is_counted(sides) {
-                    for side in sides {
-                        state.counts.triangles[side as usize] -= 1;
-                        if state.counts.triangles[side as usize] == 0 && result.is_ok() {
-                            result =
-                                state.remove(&self.edges, side / 2, Cause::Emptied(side));
-                        }
-                    }
-                }
+        let inner = self.edges_left().filter(|&edge| !self.is_boundary(edge));
+        let edges = inner.map(|edge| self.corners.edge(edge));
+        let mut short: Vec<_> = edges.filter(|&it| limit.is_short(points, it)).collect();
+        let mut sorted = 0;
+        for at in (0..short.len()).take_while(|_| !control.should_stop()) {
+            if at == sorted {
+                sorted = (FIRST_SORTED + 8 * sorted).min(short.len());
+                let by_length = |&e: &Edge, &f: &Edge| points.compare(e, f);
+                short[at..].select_nth_unstable_by(sorted - at - 1, by_length);
+                short[at..sorted].sort_unstable_by(by_length);
             }
-            result?;
+            let side = short[at].ends().map(|id| self.corners.of(id));
+            let removed = self.remove(Removal { side, was_emptied: false });
+            if let Err(dead_end) = removed.and_then(|()| self.propagate(control)) {
+                return Some((short[at], dead_end));
+            }
+        }
+        None
+    }
+
+    #[inline(always)]
+    fn remove(&mut self, removal @ Removal { side, .. }: Removal) -> Result<(), DeadEnd> {
+        if !self.has_edge(side) {
+            return Ok(());
+        }
+        let number = self.corners.edge_number(side);
+        self.state.counts[2 * number..][..2].iter_mut().for_each(|it| *it |= REMOVED);
+        self.state.removed.push(removal);
+        if self.is_boundary(side) {
+            return Err(DeadEnd::Edge(side));
+        }
+        for end in side {
+            self.state.degrees[end as usize] -= 1;
+            if self.state.degrees[end as usize] == 0 {
+                return Err(DeadEnd::Point(self.corners.id(end)));
+            }
         }
         Ok(())
     }
 
-    pub fn snapshot(&self) -> State {
-        self.state.clone()
+    fn propagate(&mut self, control: &Control) -> Result<(), DeadEnd> {
+        let mut triangles = Vec::new();
+        let mut emptied = Vec::new();
+        for batch in 1.. {
+            let State { removed, cleared, .. } = &self.state;
+            let end = removed.len().min(cleared + BATCH);
+            let must_stop = batch % BATCHES_BETWEEN_STOPS == 0 && control.should_stop();
+            if *cleared == end || must_stop {
+                break;
+            }
+            triangles.clear();
+            for &Removal { side, .. } in &removed[*cleared..end] {
+                for [a, b] in [side, reverse(side)] {
+                    triangles.extend(self.apexes([a, b]).map(|c| [a, b, c]));
+                }
+            }
+            self.state.cleared = end;
+            for &side in self.clear(&triangles, &mut emptied) {
+                self.remove(Removal { side, was_emptied: true })?;
+            }
+        }
+        Ok(())
     }
 
-    pub fn restore(&mut self, snapshot: State) {
-        self.state = snapshot;
-    }
-}
-
-impl Counts {
-    /// Whether the triangle with these other two sides has lost neither of them yet.
-    #[inline]
-    fn is_counted(&self, [one, other]: [Side; 2]) -> bool {
-        (self.status[one as usize / 2] != Status::Cleared)
-            & (self.status[other as usize / 2] != Status::Cleared)
+    /// Clears the first edge of each triangle. Returns the sides that this leaves empty.
+    fn clear<'a>(
+        &mut self,
+        triangles: &[[Corner; 3]],
+        room: &'a mut Vec<Side>,
+    ) -> &'a [Side] {
+        room.resize(2 * triangles.len(), [0; 2]);
+        let counts = &mut self.state.counts[..];
+        let mut emptied = 0;
+        for &[a, b, c] in triangles {
+            let first = 2 * self.corners.edge_number([a, b]);
+            counts[first..first + 2].iter_mut().for_each(|count| *count |= CLEARED);
+            let others =
+                [[b, c], [c, a]].map(|side| (side, self.corners.side_number(side)));
+            let is_counted = (counts[others[0].1] | counts[others[1].1]) & CLEARED == 0;
+            // A branch here would keep the next counts from being fetched meanwhile.
+            for (side, number) in others {
+                counts[number] -= u32::from(is_counted);
+                room[emptied] = side;
+                emptied += usize::from(counts[number] == 0);
+            }
+        }
+        &room[..emptied]
     }
 }

@@ -2,8 +2,8 @@
 
 use melt_geometry::{Edge, PointId};
 
-use super::pruning::{Cause, DeadEnd};
-use super::{EdgeNumber, Side, Window};
+use super::pruning::{DeadEnd, Removal};
+use super::{Side, Window};
 use crate::certificate::Step;
 
 /// What the steps must show.
@@ -19,73 +19,81 @@ pub(crate) enum Conclusion<'a> {
 impl Window {
     /// The steps behind `conclusion`, in order.
     pub fn replay(&self, conclusion: &Conclusion) -> Vec<Step> {
+        self.replay_within(conclusion, usize::MAX).expect("no list is that long")
+    }
+
+    /// The same, unless there are more than `most`.
+    pub fn replay_within(
+        &self,
+        conclusion: &Conclusion,
+        most: usize,
+    ) -> Option<Vec<Step>> {
         let mut trace = Trace::new(self);
-        trace.cite(self, conclusion);
+        trace.cite(conclusion);
         let mut steps = Vec::new();
-        for &(edge, cause) in self.state.removed.iter().rev() {
-            if let (true, Cause::Emptied(side)) = (trace.is_needed[edge as usize], cause)
-            {
-                trace.cite_lost_triangles(self, side);
-                steps.push(Step::Side(self.ends(side)));
+        for &Removal { side, was_emptied } in self.state.removed.iter().rev() {
+            if was_emptied && trace.is_needed[self.corners.edge_number(side)] {
+                if steps.len() == most {
+                    return None;
+                }
+                trace.cite_lost_triangles(side);
+                steps.push(Step::Side(self.corners.ids_of(side)));
             }
         }
         steps.reverse();
-        steps
+        Some(steps)
     }
 }
 
-struct Trace {
+struct Trace<'a> {
+    window: &'a Window,
     /// For each edge, how many were removed before it; the maximum if it is left.
     removed_at: Vec<u32>,
     is_needed: Vec<bool>,
 }
 
-impl Trace {
-    fn new(window: &Window) -> Trace {
-        let mut removed_at = vec![u32::MAX; window.edges.len() + 1];
-        for (at, &(edge, _)) in (0..).zip(&window.state.removed) {
-            removed_at[edge as usize] = at;
+impl Trace<'_> {
+    fn new(window: &Window) -> Trace<'_> {
+        let mut removed_at = vec![u32::MAX; window.corners.edge_numbers()];
+        for (at, removal) in (0..).zip(&window.state.removed) {
+            removed_at[window.corners.edge_number(removal.side)] = at;
         }
-        Trace { is_needed: vec![false; removed_at.len()], removed_at }
+        Trace { window, is_needed: vec![false; removed_at.len()], removed_at }
     }
 
-    fn cite(&mut self, window: &Window, conclusion: &Conclusion) {
+    fn cite(&mut self, conclusion: &Conclusion) {
+        let window = self.window;
         match *conclusion {
             Conclusion::Everything => self.is_needed.fill(true),
-            Conclusion::DeadEnd(DeadEnd::Edge(edge)) => {
-                self.is_needed[edge as usize] = true
-            }
-            Conclusion::DeadEnd(DeadEnd::Point(point)) => {
-                self.cite_edges_at(window, point)
-            }
+            Conclusion::DeadEnd(DeadEnd::Edge(edge)) => self.cite_edge(edge),
+            Conclusion::DeadEnd(DeadEnd::Point(point)) => self.cite_edges_at(point),
             Conclusion::Losses(points, has_lost_triangles) => {
-                for &point in points {
-                    self.cite_edges_at(window, point);
-                }
+                points.iter().for_each(|&point| self.cite_edges_at(point));
                 let is_cited =
-                    |&edge: &EdgeNumber| has_lost_triangles(window.edges[edge as usize]);
+                    |&edge: &Side| has_lost_triangles(window.corners.edge(edge));
                 for edge in window.edges_left().filter(is_cited) {
-                    for side in window.inner_sides(edge) {
-                        self.cite_lost_triangles(window, side);
-                    }
+                    window.inner_sides(edge).for_each(|it| self.cite_lost_triangles(it));
                 }
             }
         }
     }
 
-    fn cite_edges_at(&mut self, window: &Window, point: PointId) {
-        let place = window.centres.iter().position(|&centre| centre == point);
-        for &edge in place.iter().flat_map(|&place| &window.edges_at[place]) {
-            self.is_needed[edge as usize] = true;
-        }
+    fn cite_edge(&mut self, edge: Side) {
+        self.is_needed[self.window.corners.edge_number(edge)] = true;
+    }
+
+    fn cite_edges_at(&mut self, centre: PointId) {
+        let corners = &self.window.corners;
+        corners.edges_at(corners.of(centre)).for_each(|edge| self.cite_edge(edge));
     }
 
     /// Cites, for each triangle on `side`, another edge that went before this one: one
     /// that is needed anyway, or else the first.
-    fn cite_lost_triangles(&mut self, window: &Window, side: Side) {
-        let now = self.removed_at[side as usize / 2];
-        for sides in &window.other_sides[window.range(side..side + 1)] {
-            let [one, other] = sides.map(|side| side as usize / 2);
+    fn cite_lost_triangles(&mut self, side @ [a, b]: Side) {
+        let window = self.window;
+        let now = self.removed_at[window.corners.edge_number(side)];
+        for c in window.apexes(side) {
+            let [one, other] = [[b, c], [c, a]].map(|it| window.corners.edge_number(it));
             let is_cited =
                 |edge: usize| self.is_needed[edge] && self.removed_at[edge] < now;
             if is_cited(one) || is_cited(other) {

@@ -37,9 +37,11 @@ fn a_stopped_test_is_unknown_and_never_infeasible() {
     for kind in [
         TestKind::Repair,
         TestKind::Restart,
+        TestKind::Refit,
         TestKind::Separators,
         TestKind::Triangles,
         TestKind::Weights,
+        TestKind::Pruning,
     ] {
         for engine in [Engine::Cadical, Engine::Highs] {
             let test = Test::new(threshold, kind, engine);

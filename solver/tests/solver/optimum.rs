@@ -1,7 +1,8 @@
 //! The optimum is right.
 
 use melt_geometry::Mesh;
-use melt_solver::driver::{TestKind, Verdict};
+use melt_solver::driver::{Test, TestKind, Verdict, run_test};
+use melt_solver::witness::check_witness;
 use melt_solver::{
     Control, Decimal, Edge, Engine, Generator, PointSet, Solution, bounds, explain,
 };
@@ -75,6 +76,48 @@ fn each_model_and_engine_draws_the_line_at_the_optimum() {
         engine_runs.iter().all(|&[cadical, highs, _]| cadical > 0 && highs > 0),
         "{engine_runs:?}"
     );
+}
+
+#[test]
+fn pruning_all_points_gives_a_proved_bound_at_or_above_the_optimum() {
+    let dense = (0..10).map(|seed| generated(Generator::Normal, 80, seed));
+    let mut kinds = std::collections::BTreeSet::new();
+    for points in (0..100).map(|seed| degenerate(seed, 18).1).chain(dense) {
+        let solution = solved(&points, None);
+        let delaunay = Mesh::delaunay(&points).into_triangles();
+        let test = Test::new(2, TestKind::Pruning, Engine::Cadical);
+        let outcome = run_test(&points, &test, &delaunay, &Control::default()).unwrap();
+        let Some((upper, certificate)) = outcome.refutation else { continue };
+        assert!(upper.squared >= solution.lower.squared, "{}", points.to_text());
+        kinds.insert(certificate.kind());
+        assert!(
+            verified(&points, &Solution { upper, certificate, ..solution }).upper_proved
+        );
+    }
+    assert!(kinds.contains("pruning") && kinds.contains("cases"), "{kinds:?}");
+}
+
+#[test]
+fn a_refit_improves_on_the_delaunay_triangulation_of_a_whole_set_or_a_part() {
+    let generators = [Generator::Normal, Generator::Lattice, Generator::Clustered];
+    let small = (0..24).map(|seed| generated(generators[seed % 3], 50, seed as u64));
+    let mut improved = 0;
+    for points in small.chain([generated(Generator::Uniform, 2_000, 1)]) {
+        let delaunay = Mesh::delaunay(&points).into_triangles();
+        let start = check_witness(&points, &delaunay).unwrap().index.unwrap();
+        if start == solved(&points, None).lower.index.unwrap() {
+            continue;
+        }
+        let gains = |round| {
+            let test = Test::new(start + 1, TestKind::Refit, Engine::Cadical);
+            let test = Test { round, ..test };
+            let outcome = run_test(&points, &test, &delaunay, &Control::default());
+            outcome.unwrap().verdict(&test) == Verdict::Feasible
+        };
+        assert!((0..10).any(gains), "{}", points.to_text());
+        improved += 1;
+    }
+    assert!(improved >= 8, "{improved}");
 }
 
 #[test]

@@ -1,0 +1,101 @@
+//! The lines of attack of the default method, and how long their tests are.
+
+use std::time::Duration;
+
+use super::budget::{SMALL_SET, whole_window_seconds};
+use super::{Aim, Test, TestKind};
+
+/// One line of attack.
+pub(super) struct Line {
+    pub kind: TestKind,
+    pub aim: Aim,
+    /// Its share of the time on small and on large point sets.
+    shares: [f64; 2],
+    /// It waits until the others have had this many rounds, since less time is no use.
+    first_round: u32,
+    /// The most tests that it runs at once.
+    pub copies: usize,
+}
+
+const ANY: usize = usize::MAX;
+/// The upper bound comes down by a half, a quarter or an eighth of the gap.
+pub(super) const STEPS: usize = 3;
+
+/// Where lines are equally due, the earlier one goes first. Local search has most often
+/// stopped at the optimum, so the cheap refutations lead.
+#[rustfmt::skip]
+pub(super) const LINES: [Line; 9] = {
+    use Aim::{FirstOpen, BelowUpper};
+    use TestKind::{Pruning, Refit, Repair, Restart, Separators, Triangles, Weights};
+    [
+        Line { kind: Separators, aim: FirstOpen,  shares: [0.4, 0.3], first_round: 0, copies: 1 },
+        Line { kind: Triangles,  aim: FirstOpen,  shares: [7.0, 0.7], first_round: 0, copies: ANY },
+        Line { kind: Repair,     aim: FirstOpen,  shares: [1.5, 3.0], first_round: 0, copies: ANY },
+        Line { kind: Restart,    aim: FirstOpen,  shares: [1.0, 3.0], first_round: 0, copies: ANY },
+        Line { kind: Refit,      aim: FirstOpen,  shares: [3.5, 1.0], first_round: 4, copies: ANY },
+        Line { kind: Triangles,  aim: BelowUpper, shares: [1.0, 0.5], first_round: 2, copies: STEPS },
+        Line { kind: Weights,    aim: BelowUpper, shares: [0.5, 0.2], first_round: 7, copies: STEPS },
+        Line { kind: Weights,    aim: FirstOpen,  shares: [0.3, 0.2], first_round: 7, copies: 1 },
+        Line { kind: Pruning,    aim: FirstOpen,  shares: [2.0, 50.0], first_round: 1, copies: 1 },
+    ]
+};
+
+/// A share of 1 in the first round, in seconds: a fixed part, and a part for each point.
+const FIRST_SLICE: f64 = 0.004;
+const FIRST_SLICE_PER_POINT: f64 = 2e-5;
+/// The jigsaw of all points is slow to build. So once a slice pays for pruning them all,
+/// the line skips this many rounds.
+const SKIPPED_FOR_JIGSAW: i32 = 2;
+const LAST_ROUND: u32 = 30;
+
+/// How long a test works before it gives up.
+pub(crate) fn time_slice(test: &Test, points: usize) -> Duration {
+    let line = LINES.iter().find(|line| line.includes(test));
+    Duration::from_secs_f64(first_slice(line, points) * length(test))
+}
+
+/// In seconds.
+fn first_slice(line: Option<&Line>, points: usize) -> f64 {
+    let share = line.map_or(1.0, |line| line.shares[usize::from(points > SMALL_SET)]);
+    share * (FIRST_SLICE + FIRST_SLICE_PER_POINT * points as f64)
+}
+
+/// In units of its line's first slice.
+pub(super) fn length(test: &Test) -> f64 {
+    f64::from(1 << test.round.min(LAST_ROUND))
+}
+
+impl Line {
+    pub fn includes(&self, test: &Test) -> bool {
+        test.kind == self.kind && test.aim == self.aim
+    }
+
+    /// Most lines gain little from a part of the points, so they also wait for the round
+    /// that pays for all.
+    pub fn first_round(&self, points: usize) -> u32 {
+        let needs_all = match self.kind {
+            TestKind::Pruning => true,
+            TestKind::Refit | TestKind::Weights => points <= SMALL_SET,
+            _ => points <= SMALL_SET && self.aim == Aim::BelowUpper,
+        };
+        let for_all = if needs_all { self.round_for_all(points) } else { 0 };
+        self.first_round.max(for_all.max(0) as u32)
+    }
+
+    /// Negative if less than the first slice would do.
+    fn round_for_all(&self, points: usize) -> i32 {
+        let seconds = whole_window_seconds(self.kind, points);
+        (seconds / first_slice(Some(self), points)).log2().ceil() as i32
+    }
+
+    /// The first round from this one on that is not skipped.
+    pub fn worthwhile(&self, round: u32, points: usize) -> u32 {
+        let for_all = self.round_for_all(points);
+        let skipped = for_all..for_all + SKIPPED_FOR_JIGSAW;
+        let has_jigsaw = self.kind == TestKind::Triangles && points <= SMALL_SET;
+        match has_jigsaw && skipped.contains(&(round as i32)) {
+            true => skipped.end as u32,
+            false => round,
+        }
+    }
+}
