@@ -12,16 +12,16 @@ from sweeps import sweep
 
 # Generator, size and seed of sets that take one worker about 8 to 60 s.
 SETS = [("normal", 450, seed) for seed in (1, 2, 4, 6)]
-SETS += [("normal", 700, seed) for seed in (2, 9)]
-SETS += [("uniform", 700, 31), ("uniform", 680, 770022)]
+SETS += [("normal", 700, seed) for seed in (3, 4, 5, 9)]
 # As in the solver's schedule: these lines take any number of copies, and the others
 # take so many workers together.
 DIVISIBLE_LINES = {
     ("triangles", "first-open"),
     ("repair", "first-open"),
     ("restart", "first-open"),
+    ("refit", "first-open"),
 }
-OTHER_WORKERS = 8
+OTHER_WORKERS = 9
 
 
 def workers(rig: Rig) -> Iterator[str]:
@@ -36,7 +36,7 @@ def workers(rig: Rig) -> Iterator[str]:
         yield f"{one['instance']}: one worker {times[0]}, two {times[1]}"
         for name, seconds in {
             "2 workers, measured": float(two["seconds"]),
-            "7 or more, estimated if copies gain nothing": replay(tests, 0),
+            "9 or more, estimated if copies gain nothing": replay(tests, 0),
             "16, estimated if copies divide the work": replay(tests, 16),
             "256, estimated if copies divide the work": replay(tests, 256),
         }.items():

@@ -7,22 +7,24 @@ use melt_geometry::{Edge, Mesh, PointId, PointSet, Squeeze};
 use crate::Control;
 use crate::instance::Cutoff;
 use crate::local_search::{LocalSearch, comb};
-use crate::search::SMALL_SET;
+use crate::search::{SMALL_SET, Test};
 use crate::window::Region;
 
 /// How often the witness is taken as it is, and how often it is combed along its own
 /// grain. The other guesses turn to a new direction.
 const SHARE_UNCOMBED: f64 = 0.1;
-const SHARE_ALONG_GRAIN: f64 = 0.25;
+const SHARE_ALONG_GRAIN: f64 = 0.2;
 /// In radians, the most that a guess along the grain strays from it.
 const STRAYING: f64 = 0.4;
 /// Turning by the golden section of all directions spreads any number of guesses evenly.
 const TURN: f64 = 0.381_966 * PI;
+/// Each test starts so many turns after the one before, and so fills its gaps.
+const TURNS_PER_TEST: f64 = 5.0;
 /// The points are squeezed by their number to a power between these.
 const POWERS: [f64; 2] = [0.4, 0.52];
 /// An edge may cross between so many times the root of the number of points. That grows
 /// with the failures to the power below.
-const CROSSINGS: [f64; 2] = [1.2, 1.8];
+const CROSSINGS: [f64; 2] = [1.1, 1.5];
 const GROWTH_POWER: f64 = 0.15;
 /// The sparse outskirts follow no grain. They need edges near the Delaunay triangulation,
 /// with this share of the crossings, and near the witness, with these few.
@@ -43,9 +45,9 @@ pub(super) struct Guesser {
 }
 
 impl Guesser {
-    pub fn new(seed: u64, affordable_points: usize) -> Guesser {
-        let mut random = fastrand::Rng::with_seed(seed);
-        let angle = PI * random.f64();
+    pub fn new(test: &Test, affordable_points: usize) -> Guesser {
+        let random = fastrand::Rng::with_seed(test.seed());
+        let angle = TURN * TURNS_PER_TEST * f64::from(test.serial);
         Guesser { random, angle, most_corners: affordable_points.min(SMALL_SET) }
     }
 

@@ -22,8 +22,8 @@ use crate::{Control, SolveError};
 /// failure leaves the second number of that.
 const FIRST_LEAP: f64 = 0.26;
 const LEAP_AFTER_FAILURE: f64 = 0.45;
-/// An attempt that gets to its jigsaw takes as long as pruning so many windows.
-const WINDOWS_PER_ATTEMPT: f64 = 6.0;
+/// An attempt takes about as long as pruning so many windows.
+const WINDOWS_PER_ATTEMPT: f64 = 4.0;
 /// After a success, no more failures than these count.
 const FAILURES_REMEMBERED: f64 = 4.0;
 /// An attempt may climb this share further.
@@ -35,7 +35,7 @@ const POLISHING_PATIENCE: u64 = 300_000;
 pub(super) fn run(run: &mut TestRun) -> Result<Option<Refutation>, SolveError> {
     let points = run.instance.points.len();
     let affordable = affordable_points(run.test.kind, time_slice(run.test, points));
-    let mut guesser = Guesser::new(run.seed, affordable);
+    let mut guesser = Guesser::new(run.test, affordable);
     // The line's earlier tests have failed for about as long as this one may take.
     let windows = (affordable as f64 / points as f64).powi(2);
     let mut failures = (windows / WINDOWS_PER_ATTEMPT - 1.0).max(0.0);
