@@ -22,13 +22,12 @@ struct Wedge {
 
 impl Mesh {
     /// Calls `found` with each lexicographically later point whose edge to `from` crosses
-    /// at least one edge of the mesh, at most so many, and only those that it `may_cross`.
+    /// at least one edge of the mesh, and at most so many.
     pub fn look_ahead(
         &self,
         points: &PointSet,
         from: PointId,
         most_crossed: usize,
-        may_cross: impl Fn(HalfEdge) -> bool,
         mut found: impl FnMut(PointId),
     ) {
         let first_wedge = |half: HalfEdge| Wedge {
@@ -44,7 +43,6 @@ impl Mesh {
             let mut is_of_use = looks_ahead(&wedge);
             while is_of_use
                 && wedge.crossed < most_crossed
-                && may_cross(wedge.exit)
                 && let Some(entry) = self.twin(wedge.exit)
             {
                 let apex = self.apex(entry);
@@ -79,18 +77,16 @@ mod tests {
             let points = PointSet::new(&generator.generate(40, seed)).unwrap();
             let mesh = Mesh::delaunay(&points);
             let most = [1, 3, 100][seed as usize % 3];
-            let may_cross = |half: HalfEdge| half.index() % 11 != 0;
             for &from in points.ids() {
                 let is_in_sight = |&to: &PointId| {
                     let crossed = mesh.crossed(&points, from, to).unwrap_or_default();
                     (1..=most).contains(&crossed.len())
-                        && crossed.into_iter().all(may_cross)
                 };
                 let is_later = |&to: &PointId| points.lexicographic(from, to).is_lt();
                 let others = points.ids().iter().copied().filter(is_later);
                 let expected: Vec<_> = others.filter(is_in_sight).collect();
                 let mut found = Vec::new();
-                mesh.look_ahead(&points, from, most, may_cross, |to| found.push(to));
+                mesh.look_ahead(&points, from, most, |to| found.push(to));
                 found.sort_unstable();
                 assert_eq!(found, expected);
             }

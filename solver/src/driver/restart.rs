@@ -51,7 +51,7 @@ fn factor(points: usize, threshold: u64, random: &mut fastrand::Rng) -> f64 {
 
 fn pursue(points: &PointSet, search: &mut LocalSearch, to_beat: f64, control: &Control) {
     let mut patience = PATIENCE + PATIENCE_PER_POINT * points.len() as u64;
-    search.run(patience, control);
+    search.persevere(patience, control);
     for share in PROMISING_SHARES {
         if search
             .obstacle()
@@ -60,6 +60,6 @@ fn pursue(points: &PointSet, search: &mut LocalSearch, to_beat: f64, control: &C
             return;
         }
         patience *= PATIENCE_GROWTH;
-        search.run(patience, control);
+        search.persevere(patience, control);
     }
 }

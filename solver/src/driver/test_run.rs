@@ -15,6 +15,10 @@ use crate::{Certificate, Control, SolveError, Timings};
 /// Enough local search to show where the trouble is.
 const SCOUTING_PATIENCE_PER_POINT: u64 = 200;
 const MOST_SCOUTING_PATIENCE: u64 = 500_000;
+/// Local search aims at most at so many times the threshold's index, and the second number
+/// more. Avoiding far longer edges too would only hinder it.
+const GOAL_PER_THRESHOLD: u64 = 3;
+const GOAL_BEYOND: u64 = 1_000;
 /// To learn its target's length, a test lists this many pairs, and one for each point.
 const LISTED_PAIRS: u64 = 10_000;
 
@@ -99,10 +103,12 @@ fn longest_forbidden(
     })
 }
 
-/// The edges below the test's target, which include the `forbidden` ones.
+/// The edges that local search avoids, which include the `forbidden` ones.
 fn goal(instance: &Instance, test: &Test, witness: &Mesh, forbidden: Edge) -> Cutoff {
     let points = instance.points;
-    let target = test.target.unwrap_or(u64::MAX);
+    let reach =
+        test.threshold.saturating_mul(GOAL_PER_THRESHOLD).saturating_add(GOAL_BEYOND);
+    let target = test.target.map_or(reach, |target| target.min(reach));
     let is_listed = target <= LISTED_PAIRS + points.len() as u64;
     // Pairs grow about with the square of their length, and any edge that long will do.
     let estimate = || {
@@ -173,23 +179,15 @@ impl<'a> TestRun<'a> {
         !self.is_feasible() && !self.slice.should_stop()
     }
 
-    /// Puts an engine's triangles in `slots`, if they fit there exactly.
-    pub fn replace(
-        &mut self,
-        slots: &[usize],
-        triangles: &[Triangle],
-    ) -> Result<(), SolveError> {
-        let mut whole = self.search.mesh().triangles().to_vec();
-        slots.iter().zip(triangles).for_each(|(&slot, &triangle)| whole[slot] = triangle);
-        if slots.len() != triangles.len()
-            || self.instance.points.check_triangulation(&whole).is_err()
-        {
+    /// Gives the search a solver's triangles, if they are a triangulation.
+    pub fn replace(&mut self, triangles: &[Triangle]) -> Result<(), SolveError> {
+        if self.instance.points.check_triangulation(triangles).is_err() {
             let engine = self.test.engine;
             return Err(SolveError::Engine(format!(
                 "the solution of {engine} is not a triangulation"
             )));
         }
-        self.search.replace(slots, triangles);
+        self.search.replace(triangles);
         Ok(())
     }
 

@@ -74,8 +74,7 @@ impl TestRun<'_> {
         triangles: &[Triangle],
     ) -> Result<(), SolveError> {
         if window.is_closed() {
-            let slots: Vec<_> = (0..self.search.mesh().triangles().len()).collect();
-            self.replace(&slots, triangles)?;
+            self.replace(triangles)?;
         } else {
             // The open sides may cross anything, so the edges at centres go last.
             let mut edges: Vec<_> =

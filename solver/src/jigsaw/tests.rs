@@ -14,7 +14,7 @@ use crate::engine::Answer;
 use crate::instance::{Cutoff, Instance};
 use crate::model::triangles;
 use crate::search::{Findings, Part};
-use crate::window::{Region, Window};
+use crate::window::{Selection, Window};
 use crate::{Certificate, Control, Engine, Options, Solution, solve};
 
 fn solved(generator: Generator, n: usize, seed: u64) -> (Arc<PointSet>, Solution) {
@@ -67,13 +67,12 @@ fn dives_and_engines_find_an_optimal_triangulation() {
         let (points, Solution { lower: optimum, .. }) = solved(generator, 22, seed);
         let mesh = Mesh::delaunay(&points);
         let cutoff = Cutoff::Below(optimum.edge);
-        let slots = Vec::from_iter(0..mesh.triangles().len());
         let around = Window::around(&points, points.ids(), cutoff, usize::MAX, &control);
         let whole = Window::whole(&points, cutoff, usize::MAX, &control);
-        let mut region = Region::new(&points, &mesh, slots, usize::MAX).unwrap();
-        region.allow_near(&mesh, usize::MAX, cutoff);
-        let inside = Window::inside(&region, usize::MAX, &control);
-        for mut window in [around, whole, inside].map(Option::unwrap) {
+        let mut selection = Selection::new(&points);
+        selection.allow_near(&mesh, usize::MAX, cutoff);
+        let selected = Window::of_selection(&selection, usize::MAX, &control);
+        for mut window in [around, whole, selected].map(Option::unwrap) {
             window.prune(&control).unwrap();
             let program = triangles::program(&window);
             let mut found = Vec::from([Engine::Cadical, Engine::Highs].map(|engine| {

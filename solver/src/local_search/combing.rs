@@ -17,13 +17,14 @@ const SEPARATORS_TO_CHOOSE_FROM: usize = 50;
 /// The fewest points that are combed. More than k are with a chance of about the root of
 /// this over k.
 const FEWEST_POINTS: f64 = 20.0;
-/// The factor is the number of combed points to a power between these.
-const POWERS: [f64; 2] = [0.2, 0.9];
+/// The factor is the number of combed points to a power between these. Above 1, they lie
+/// in a thin corridor, which suits a tight cluster among sparse points.
+const POWERS: [f64; 2] = [0.2, 1.7];
 const PATIENCE_PER_POINT: f64 = 8_000.0;
 const MOST_PATIENCE: f64 = 10_000_000.0;
-/// A search that has got down to so few blocking edges gets several times the patience.
-const PROMISING_COUNT: usize = 2;
 const PATIENCE_GROWTH: u64 = 4;
+/// A search that has got down to so few blocking edges gets more patience.
+const PROMISING_COUNT: usize = 2;
 
 impl LocalSearch<'_> {
     /// Goes back to the best triangulation, combs it around an edge in the way, and
@@ -36,17 +37,28 @@ impl LocalSearch<'_> {
         let least_share = (FEWEST_POINTS / points.len() as f64).min(1.0).sqrt();
         let count = FEWEST_POINTS / between([least_share, 1.0], random.f64()).powi(2);
         let factor = count.powf(between(POWERS, random.f64()));
+        let factor = factor.min(points.len() as f64);
         let squeeze = Squeeze { centre: edge.ends()[0], angle, factor };
 
         self.restore();
         let slots = self.mesh.slots_near(points, squeeze, count as usize);
-        comb(&mut self.mesh, points, squeeze, &slots, control);
-        self.record.notice(&self.mesh, &slots);
-
-        let obstacle = self.obstacle();
+        comb_slots(&mut self.mesh, points, squeeze, &slots, control);
         let patience = (PATIENCE_PER_POINT * count).min(MOST_PATIENCE) as u64;
-        if self.run(patience, control) <= PROMISING_COUNT || self.obstacle() != obstacle {
-            self.run(PATIENCE_GROWTH * patience, control);
+        self.run_combed(&slots, [patience, PATIENCE_GROWTH * patience], control);
+    }
+
+    /// Searches on after `slots` were combed, and a second time if that is promising.
+    pub(super) fn run_combed(
+        &mut self,
+        slots: &[usize],
+        [first_patience, second_patience]: [u64; 2],
+        control: &Control,
+    ) {
+        self.record.notice(&self.mesh, slots);
+        let obstacle = self.obstacle();
+        let fewest_blocking = self.run(first_patience, control);
+        if fewest_blocking <= PROMISING_COUNT || self.obstacle() != obstacle {
+            self.run(second_patience, control);
         }
     }
 
@@ -55,14 +67,13 @@ impl LocalSearch<'_> {
         if let Some(edge) = self.edge_in_the_way() {
             let angle = self.direction_for(edge);
             let squeeze = Squeeze { centre: edge.ends()[0], angle, factor };
-            let slots = Vec::from_iter(0..mesh.triangles().len());
-            comb(&mut mesh, self.instance.points, squeeze, &slots, control);
+            comb(&mut mesh, self.instance.points, squeeze, control);
         }
         mesh
     }
 
     /// The obstacle, or the edge that has most often come in its place.
-    fn edge_in_the_way(&mut self) -> Option<Edge> {
+    pub(super) fn edge_in_the_way(&mut self) -> Option<Edge> {
         let obstacle = self.obstacle()?;
         let heaviest = self.resistance.heaviest();
         Some(heaviest.filter(|_| self.mover.aim.random.bool()).unwrap_or(obstacle))
@@ -82,8 +93,18 @@ impl LocalSearch<'_> {
     }
 }
 
-/// Makes the triangles in `slots` Delaunay for the squeezed points.
+/// Makes `mesh` Delaunay for the squeezed points.
 pub(crate) fn comb(
+    mesh: &mut Mesh,
+    points: &PointSet,
+    squeeze: Squeeze,
+    control: &Control,
+) {
+    let slots = Vec::from_iter(0..mesh.triangles().len());
+    comb_slots(mesh, points, squeeze, &slots, control);
+}
+
+fn comb_slots(
     mesh: &mut Mesh,
     points: &PointSet,
     squeeze: Squeeze,

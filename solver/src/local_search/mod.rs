@@ -18,9 +18,11 @@
 mod aim;
 mod cavity;
 mod combing;
+mod grain;
 mod lookout;
 mod mover;
 mod polygon;
+mod recombing;
 mod record;
 mod resistance;
 #[cfg(test)]
@@ -32,6 +34,7 @@ use melt_geometry::{Edge, HalfEdge, Mesh, PointSet, Triangle};
 use crate::Control;
 use crate::instance::{Cutoff, Instance};
 pub(crate) use combing::comb;
+pub(crate) use grain::grain;
 use mover::Mover;
 use record::Record;
 use resistance::Resistance;
@@ -166,10 +169,11 @@ impl<'a> LocalSearch<'a> {
             .collect()
     }
 
-    /// Puts `triangles` in `slots`, as [`Mesh::replace`] does.
-    pub fn replace(&mut self, slots: &[usize], triangles: &[Triangle]) {
-        self.mesh.replace(slots, triangles);
-        self.record.notice(&self.mesh, slots);
+    /// Goes on from another triangulation.
+    pub fn replace(&mut self, triangles: &[Triangle]) {
+        let slots = Vec::from_iter(0..triangles.len());
+        self.mesh.replace(&slots, triangles);
+        self.record.notice(&self.mesh, &slots);
         self.pick();
     }
 

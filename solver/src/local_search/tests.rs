@@ -1,9 +1,9 @@
 //! Moves keep a triangulation, and the record is its best.
 
-use melt_geometry::{Edge, Generator, Mesh, PointSet};
+use melt_geometry::{Edge, Generator, Mesh, PointSet, Squeeze};
 
-use super::LocalSearch;
 use super::lookout::Lookout;
+use super::{LocalSearch, comb};
 use crate::Control;
 use crate::bounds::shortest_hull_edge;
 use crate::instance::{Cutoff, Instance};
@@ -41,6 +41,8 @@ fn moves_and_combing_never_spoil_the_mesh_or_the_record() {
             assert_sound(&points, search.mesh());
             search.comb_nearby(&control);
             assert_sound(&points, search.mesh());
+            search.persevere(100_000, &control);
+            assert_sound(&points, search.mesh());
             assert!(points.compare(record(&search), before).is_ge());
         }
         let claimed = record(&search);
@@ -49,6 +51,26 @@ fn moves_and_combing_never_spoil_the_mesh_or_the_record() {
         let shortest = points.shortest(best.edges()).unwrap();
         assert!(points.compare(shortest, claimed).is_eq(), "seed {seed}");
     }
+}
+
+#[test]
+fn combing_each_stalled_spot_gets_further_than_moves_alone() {
+    const PATIENCE: u64 = 3_000_000;
+    let control = Control::default();
+    let wins = (1..=5).filter(|&seed| {
+        let points = PointSet::new(&Generator::Normal.generate(3_000, seed)).unwrap();
+        let instance = Instance::new(&points);
+        let goal = Cutoff::Below(shortest_hull_edge(&points));
+        let mut mesh = Mesh::delaunay(&points);
+        let squeeze = Squeeze { centre: 0, angle: 1.0, factor: 50.0 };
+        comb(&mut mesh, &points, squeeze, &control);
+        let start = || LocalSearch::new(&instance, mesh.clone(), goal, seed);
+        let [mut moving, mut combing] = [start(), start()];
+        moving.run(PATIENCE, &control);
+        combing.persevere(PATIENCE, &control);
+        combing.beats(&moving)
+    });
+    assert!(wins.count() >= 4);
 }
 
 #[test]

@@ -59,13 +59,8 @@ impl Budget {
 }
 
 /// The shortest slice that pays for all points.
-pub(super) fn whole_window_seconds(kind: TestKind, points: usize) -> f64 {
+pub(crate) fn whole_window_seconds(kind: TestKind, points: usize) -> f64 {
     all_triangles(points) as f64 / triangles_per_second(kind)
-}
-
-/// The most points that a slice pays for all of.
-pub(crate) fn affordable_points(kind: TestKind, slice: Duration) -> usize {
-    (slice.as_secs_f64() / whole_window_seconds(kind, 1)).sqrt() as usize
 }
 
 pub(super) fn can_prune_all(points: usize) -> bool {

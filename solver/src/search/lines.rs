@@ -32,7 +32,7 @@ pub(super) const LINES: [Line; 9] = {
         Line { kind: Triangles,  aim: FirstOpen,  shares: [7.0, 0.7], first_round: 0, copies: ANY },
         Line { kind: Repair,     aim: FirstOpen,  shares: [1.5, 3.0], first_round: 0, copies: ANY },
         Line { kind: Restart,    aim: FirstOpen,  shares: [1.0, 3.0], first_round: 0, copies: ANY },
-        Line { kind: Refit,      aim: FirstOpen,  shares: [3.5, 1.0], first_round: 4, copies: ANY },
+        Line { kind: Refit,      aim: FirstOpen,  shares: [3.5, 0.0], first_round: 4, copies: ANY },
         Line { kind: Triangles,  aim: BelowUpper, shares: [1.0, 0.5], first_round: 2, copies: STEPS },
         Line { kind: Weights,    aim: BelowUpper, shares: [0.5, 0.2], first_round: 7, copies: STEPS },
         Line { kind: Weights,    aim: FirstOpen,  shares: [0.3, 0.2], first_round: 7, copies: 1 },
@@ -56,7 +56,7 @@ pub(crate) fn time_slice(test: &Test, points: usize) -> Duration {
 
 /// In seconds.
 fn first_slice(line: Option<&Line>, points: usize) -> f64 {
-    let share = line.map_or(1.0, |line| line.shares[usize::from(points > SMALL_SET)]);
+    let share = line.map_or(1.0, |line| line.share(points));
     share * (FIRST_SLICE + FIRST_SLICE_PER_POINT * points as f64)
 }
 
@@ -68,6 +68,10 @@ pub(super) fn length(test: &Test) -> f64 {
 impl Line {
     pub fn includes(&self, test: &Test) -> bool {
         test.kind == self.kind && test.aim == self.aim
+    }
+
+    pub fn share(&self, points: usize) -> f64 {
+        self.shares[usize::from(points > SMALL_SET)]
     }
 
     /// Most lines gain little from a part of the points, so they also wait for the round

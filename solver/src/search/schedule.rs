@@ -26,8 +26,8 @@ pub(super) fn next_tests(
     state: &SearchState,
     slots: usize,
 ) -> Vec<Test> {
-    let mut accounts: Vec<_> =
-        LINES.iter().map(|line| Account::new(line, state)).collect();
+    let lines = LINES.iter().filter(|line| line.share(state.points) > 0.0);
+    let mut accounts: Vec<_> = lines.map(|line| Account::new(line, state)).collect();
     let mut chosen = Vec::new();
     while chosen.len() < slots {
         let available = accounts.iter_mut().filter_map(|account| {

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use super::pruning::State;
 use super::row::{Entry, Row};
-use super::{Corner, Corners, Region, Side, Window};
+use super::{Corner, Corners, Selection, Side, Window};
 use crate::Control;
 use crate::instance::Cutoff;
 
@@ -23,7 +23,7 @@ impl Window {
         let later = |at| &order[at..];
         let is_long = cutoff.long_pairs(points);
         let builder = Builder::of_all(points, &order, later, is_long, budget, control)?;
-        Some(builder.finish(points.hull_sides()))
+        Some(builder.finish(points))
     }
 
     /// The triangles without a short edge at each of the `wanted` points in turn, until
@@ -51,19 +51,22 @@ impl Window {
             };
             builder.add_centre(&star, cutoff.long_pairs(points));
         }
-        (!builder.rows.is_empty()).then(|| builder.finish(points.hull_sides()))
+        (!builder.rows.is_empty()).then(|| builder.finish(points))
     }
 
-    /// The triangles of the edges that `region` allows, unless there are over `budget`.
+    /// The triangles of the selected edges, unless there are over `budget`.
     ///
-    /// Now and then one holds a point that its first corner does not have in sight. That
-    /// is fine for finding a witness, which is checked.
-    pub fn inside(region: &Region, budget: usize, control: &Control) -> Option<Window> {
-        let allows = |from, to| region.allows(from, to);
-        let later = |at: usize| &region.in_sight[at][..];
-        let builder =
-            Builder::of_all(region.points, &region.ids, later, allows, budget, control)?;
-        Some(builder.finish(region.boundary.iter().copied()))
+    /// It is only for finding a witness, which is checked: its refutations prove nothing,
+    /// and now and then a triangle holds a point that its first corner has not in sight.
+    pub fn of_selection(
+        selection: &Selection,
+        budget: usize,
+        control: &Control,
+    ) -> Option<Window> {
+        let Selection { points, ids, in_sight, .. } = selection;
+        let allows = |from, to| selection.allows(from, to);
+        let later = |at: usize| &in_sight[at][..];
+        Some(Builder::of_all(points, ids, later, allows, budget, control)?.finish(points))
     }
 }
 
@@ -108,21 +111,21 @@ impl Builder {
         Some(builder)
     }
 
-    /// Takes the `star` of the next corner. `allows` says if a side may have a triangle.
+    /// Takes the `star` of the next corner. `allows` says if an edge may have a triangle.
     fn add_centre(&mut self, star: &Star, allows: impl Fn(PointId, PointId) -> bool) {
         let Builder { corners, rows, entries, state, triangles } = self;
         let a = rows.len() as Corner;
         let centre = corners.id(a);
         corners.add_centre();
-        // For each later corner, whether the sides to it and back are allowed.
-        let mut spokes = vec![[false; 2]; corners.len()];
+        // For each later corner, whether the edge to it is allowed.
+        let mut spokes = vec![false; corners.len()];
         for &id in star.neighbours().iter().filter(|&&id| corners.of(id) > a) {
-            spokes[corners.of(id) as usize] = [allows(centre, id), allows(id, centre)];
+            spokes[corners.of(id) as usize] = allows(centre, id);
         }
         let mut own = std::mem::take(&mut entries[a as usize]);
         star.for_each_triangle(|second, third| {
             let [b, c] = [corners.of(second), corners.of(third)];
-            if spokes[b as usize][0] && spokes[c as usize][1] && allows(second, third) {
+            if spokes[b as usize] && spokes[c as usize] && allows(second, third) {
                 own.extend([Entry::new([a, b], c), Entry::new([c, a], b)]);
                 if let Some(later) = entries.get_mut(b.min(c) as usize) {
                     later.push(Entry::new([b, c], a));
@@ -133,15 +136,14 @@ impl Builder {
         let row = Row::new(&own, a, corners.len());
         for b in a + 1..corners.len() as Corner {
             let counts = [[a, b], [b, a]].map(|side| row.apexes(side).len() as u32);
-            let exists = spokes[b as usize].contains(&true);
-            state.add_edge([a, b], exists.then_some(counts));
+            state.add_edge([a, b], spokes[b as usize].then_some(counts));
         }
         rows.push(row);
     }
 
-    fn finish(self, boundary: impl Iterator<Item = [PointId; 2]>) -> Window {
+    fn finish(self, points: &PointSet) -> Window {
         let Builder { corners, rows, mut state, .. } = self;
-        let sides = boundary.map(|ends| ends.map(|id| corners.of(id)));
+        let sides = points.hull_sides().map(|ends| ends.map(|id| corners.of(id)));
         let boundary: Vec<Side> = sides.filter(|&side| !corners.is_open(side)).collect();
         state.complete(&corners, &boundary);
         Window { corners, boundary, rows, state }

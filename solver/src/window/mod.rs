@@ -1,9 +1,8 @@
 //! The empty triangles in one part of a point set, and which of them can still be used.
 //!
-//! A window is built in one of two ways. Around some points, its *centres*, it leaves
-//! everything beyond their triangles possible, so what it refutes is refuted. Inside a
-//! region of a triangulation, it keeps everything beyond as it is, so what it solves is
-//! solved. A window on all points is both.
+//! A window has all triangles at some points, its *centres*. It leaves everything beyond
+//! them possible, so what it refutes is refuted. If all points are centres, what it solves
+//! is solved too.
 //!
 //! ```text
 //!      p . . . . q         Around the centre c, every edge at c needs a triangle on both
@@ -16,16 +15,16 @@
 mod build;
 mod corners;
 mod pruning;
-mod region;
 mod replay;
 mod row;
+mod selection;
 
 use melt_geometry::PointId;
 
 pub(crate) use corners::{Corner, Corners, Side, reverse, sides_of};
 pub(crate) use pruning::DeadEnd;
-pub(crate) use region::Region;
 pub(crate) use replay::Conclusion;
+pub(crate) use selection::Selection;
 
 pub(crate) struct Window {
     pub corners: Corners,

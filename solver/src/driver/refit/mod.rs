@@ -14,8 +14,8 @@ use self::guess::Guesser;
 use super::test_run::{Refutation, TestRun};
 use crate::instance::{Cutoff, rough_length};
 use crate::jigsaw::{Ending, Fit, Jigsaw, Search};
-use crate::search::{Budget, Part, affordable_points, time_slice};
-use crate::window::{Region, Window};
+use crate::search::{Budget, Part, time_slice, whole_window_seconds};
+use crate::window::{Selection, Window};
 use crate::{Control, SolveError};
 
 /// The first attempt aims up to this share above the lower bound's length, and each
@@ -34,10 +34,10 @@ const POLISHING_PATIENCE: u64 = 300_000;
 
 pub(super) fn run(run: &mut TestRun) -> Result<Option<Refutation>, SolveError> {
     let points = run.instance.points.len();
-    let affordable = affordable_points(run.test.kind, time_slice(run.test, points));
-    let mut guesser = Guesser::new(run.test, affordable);
+    let mut guesser = Guesser::new(run.test);
     // The line's earlier tests have failed for about as long as this one may take.
-    let windows = (affordable as f64 / points as f64).powi(2);
+    let seconds = time_slice(run.test, points).as_secs_f64();
+    let windows = seconds / whole_window_seconds(run.test.kind, points);
     let mut failures = (windows / WINDOWS_PER_ATTEMPT - 1.0).max(0.0);
     while !run.slice.should_stop() {
         let start = Instant::now();
@@ -46,13 +46,14 @@ pub(super) fn run(run: &mut TestRun) -> Result<Option<Refutation>, SolveError> {
         let boldness = FIRST_LEAP * LEAP_AFTER_FAILURE.powf(failures);
         let leap = boldness * guesser.random.f64().sqrt();
         let [cutoff, horizon] = [leap, leap + CLIMB].map(|it| beyond(run, obstacle, it));
-        let guess = || guesser.region(&mut run.search, failures, cutoff, run.control);
-        let Some(region) = run.timings.time("triangulation", guess) else { continue };
+        let [centre, _] = obstacle.ends();
+        let guess = || guesser.select(&run.search, centre, failures, cutoff, run.control);
+        let selection = run.timings.time("triangulation", guess);
         let fit = Fit::new(run.instance.points, horizon);
         let seed = guesser.random.u64(..);
-        let attempt = || solve(&region, fit, seed, start, run.control);
+        let attempt = || solve(&selection, fit, seed, start, run.control);
         let solution = run.timings.time("pruning", attempt);
-        if solution.is_some_and(|it| run.replace(region.slots(), &it).is_ok()) {
+        if solution.is_some_and(|it| run.replace(&it).is_ok()) {
             run.search_on(POLISHING_PATIENCE);
             failures = (failures - 1.0).clamp(0.0, FAILURES_REMEMBERED);
         } else {
@@ -74,15 +75,15 @@ fn beyond(run: &TestRun, obstacle: Edge, share: f64) -> Cutoff {
     Cutoff::UpTo(edges.max_by(|&e, &f| points.compare(e, f)).unwrap_or(obstacle))
 }
 
-/// The best solution that the region's jigsaw gives soon. The attempt began at `start`.
+/// The best solution that the selection's jigsaw gives soon. The attempt began at `start`.
 fn solve(
-    region: &Region,
+    selection: &Selection,
     fit: Fit,
     seed: u64,
     start: Instant,
     control: &Control,
 ) -> Option<Vec<Triangle>> {
-    let mut window = Window::inside(region, Budget::LARGEST, control)?;
+    let mut window = Window::of_selection(selection, Budget::LARGEST, control)?;
     window.prune(control).ok()?;
     let jigsaw = Jigsaw::new(&window, fit, control)?;
     let search = Search::new(jigsaw, fit, Part::default(), seed);
