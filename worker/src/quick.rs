@@ -17,8 +17,9 @@ use melt_solver::{Method, Strategy};
 use crate::job::Reply;
 use crate::watched::{self, TestStart};
 
-/// After this, an instance is worth sharing among workers.
-const BUDGET_SECONDS: f64 = 1.0;
+/// After this, an instance is worth sharing among workers. It pays for one jigsaw of all
+/// of 700 points, which is wasted if it is cut short.
+const BUDGET_SECONDS: f64 = 2.5;
 /// An instance that stays open leaves this part of the budget to the next. So a shard of
 /// hard instances soon hands them all to the cluster.
 const SHRINKAGE: f64 = 0.25;

@@ -124,11 +124,11 @@ pub(crate) fn check_time_limit(seconds: f64) -> Result<f64, PlanError> {
     }
 }
 
-/// About a tenth of a second of work: enough to pay for a task, and little to lose.
+/// Some tenths of a second of work: enough to pay for a task, and little to lose.
 pub(crate) fn shard_size(points: i32, bounds_only: bool) -> i32 {
     /// What an instance costs whatever its size, in points.
     const OVERHEAD: i32 = 50;
-    let points_per_shard = if bounds_only { 400_000 } else { 30_000 };
+    let points_per_shard = if bounds_only { 400_000 } else { 100_000 };
     (points_per_shard / (points + OVERHEAD)).clamp(1, MAX_SHARD_SIZE as i32)
 }
 
