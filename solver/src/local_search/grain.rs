@@ -78,11 +78,16 @@ mod tests {
     #[test]
     fn it_is_about_the_squeeze_that_the_mesh_was_combed_with() {
         let points = PointSet::new(&Generator::Uniform.generate(5_000, 1)).unwrap();
+        // Near the hull, long edges follow the hull instead.
+        let is_inner = |&id: &PointId| {
+            points.coordinates(id).iter().all(|it| (0.4..0.6).contains(&it.to_f64()))
+        };
+        let centre = points.ids().iter().copied().find(is_inner).unwrap();
         for (angle, factor) in [(0.4, 5.0), (-1.1, 30.0)] {
             let mut mesh = Mesh::delaunay(&points);
-            let squeeze = Squeeze { centre: 0, angle, factor };
+            let squeeze = Squeeze { centre, angle, factor };
             comb(&mut mesh, &points, squeeze, &Control::default());
-            let found = grain(&points, &mesh, 0, 2_000);
+            let found = grain(&points, &mesh, centre, 300);
             assert!((found.angle - angle).abs() < 0.5 / factor, "{found:?}");
             assert!((0.6..1.6).contains(&(found.factor / factor)), "{found:?}");
         }

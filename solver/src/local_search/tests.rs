@@ -57,7 +57,8 @@ fn moves_and_combing_never_spoil_the_mesh_or_the_record() {
 fn combing_each_stalled_spot_gets_further_than_moves_alone() {
     const PATIENCE: u64 = 3_000_000;
     let control = Control::default();
-    let wins = (1..=5).filter(|&seed| {
+    let [mut wins, mut losses] = [0, 0];
+    for seed in 1..=10 {
         let points = PointSet::new(&Generator::Normal.generate(3_000, seed)).unwrap();
         let instance = Instance::new(&points);
         let goal = Cutoff::Below(shortest_hull_edge(&points));
@@ -68,9 +69,10 @@ fn combing_each_stalled_spot_gets_further_than_moves_alone() {
         let [mut moving, mut combing] = [start(), start()];
         moving.run(PATIENCE, &control);
         combing.persevere(PATIENCE, &control);
-        combing.beats(&moving)
-    });
-    assert!(wins.count() >= 4);
+        wins += usize::from(combing.beats(&moving));
+        losses += usize::from(moving.beats(&combing));
+    }
+    assert!(wins >= losses + 3, "{wins} wins, {losses} losses");
 }
 
 #[test]

@@ -150,11 +150,16 @@ mod tests {
             let mut pairs: Vec<_> =
                 pairs.filter(|[a, b]| a < b).map(Edge::from).collect();
             points.sort_by_length(&mut pairs);
-            let facts = || Facts::new(&points, &hull, pairs[seed as usize / 10]);
-            let answer = refutes(&facts());
-            assert_eq!(answer, steps_refute(facts()), "{}", points.to_text());
-            answers[usize::from(answer)] += 1;
+            for bound in pairs {
+                let facts = || Facts::new(&points, &hull, bound);
+                let answer = refutes(&facts());
+                assert_eq!(answer, steps_refute(facts()), "{}", points.to_text());
+                answers[usize::from(answer)] += 1;
+                if answer {
+                    break;
+                }
+            }
         }
-        assert!(answers.iter().all(|&count| count >= 10), "{answers:?}");
+        assert!(answers.iter().all(|&count| count >= 50), "{answers:?}");
     }
 }
