@@ -5,6 +5,7 @@ import argparse
 import subprocess
 import tempfile
 from collections.abc import Callable, Iterator
+from multiprocessing import Process
 from pathlib import Path
 
 import scaling
@@ -39,6 +40,17 @@ GROUPS: dict[str, Callable[[Rig], Iterator[str]]] = {
 }
 
 
+def run_group(name: str, melt: Path, args: argparse.Namespace) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        tsplib, dense = (path and path.resolve() for path in (args.tsplib, args.dense))
+        rig = Rig(melt.resolve(), Path(folder), tsplib, args.optima, dense)
+        try:
+            for line in GROUPS[name](rig):
+                print(f"{name}: {line}", flush=True)
+        except FileNotFoundError as missing:
+            print(f"{name}: skipped, {missing}", flush=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
@@ -69,16 +81,12 @@ def main() -> None:
         )
     melt = args.melt or ROOT / "target/release/melt"
     for name in args.groups or GROUPS:
-        with tempfile.TemporaryDirectory() as folder:
-            tsplib, dense = (
-                path and path.resolve() for path in (args.tsplib, args.dense)
-            )
-            rig = Rig(melt.resolve(), Path(folder), tsplib, args.optima, dense)
-            try:
-                for line in GROUPS[name](rig):
-                    print(f"{name}: {line}", flush=True)
-            except FileNotFoundError as missing:
-                print(f"{name}: skipped, {missing}", flush=True)
+        # A child's peak memory starts at its parent's, which an earlier group may have grown.
+        group = Process(target=run_group, args=(name, melt, args))
+        group.start()
+        group.join()
+        if group.exitcode:
+            raise SystemExit(f"{name}: failed")
 
 
 if __name__ == "__main__":
