@@ -10,9 +10,8 @@ from typing import Any
 from rig import Rig
 from sweeps import sweep
 
-# Generator, size and seed of sets that take one worker about 8 to 60 s.
-SETS = [("normal", 450, seed) for seed in (1, 2, 4, 6)]
-SETS += [("normal", 700, seed) for seed in (3, 4, 5, 9)]
+# Generator, size and seed. These are the first ten seeds that take one thread 8 to 60 s.
+SETS = [("normal", 700, seed) for seed in (1, 3, 4, 5, 7, 9, 15, 17, 19, 21)]
 # As in the solver's schedule: these lines take any number of copies, and the others
 # take so many workers together.
 DIVISIBLE_LINES = {
