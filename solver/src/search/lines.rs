@@ -18,7 +18,7 @@ pub(super) struct Line {
 }
 
 const ANY: usize = usize::MAX;
-/// The upper bound comes down by a half, a quarter or an eighth of the gap.
+/// The upper bound comes down in steps of so many sizes, each half of the one before.
 pub(super) const STEPS: usize = 3;
 
 /// Where lines are equally due, the earlier one goes first. Local search has most often
@@ -46,6 +46,8 @@ const FIRST_SLICE_PER_POINT: f64 = 2e-5;
 /// The jigsaw of all points is slow to build. So once a slice pays for pruning them all,
 /// the line skips this many rounds.
 const SKIPPED_FOR_JIGSAW: i32 = 2;
+/// A step down seldom comes back to its threshold, so it must succeed in one slice.
+const SKIPPED_FOR_STEP: i32 = 3;
 const LAST_ROUND: u32 = 30;
 
 /// How long a test works before it gives up.
@@ -74,6 +76,23 @@ impl Line {
         self.shares[usize::from(points > SMALL_SET)]
     }
 
+    /// Whether its longer tests search the jigsaw of all points.
+    pub fn has_jigsaw(&self, points: usize) -> bool {
+        self.kind == TestKind::Triangles && points <= SMALL_SET
+    }
+
+    /// Its share over that of the line of the same kind with the other aim.
+    pub fn share_over_twin(&self, points: usize) -> f64 {
+        let twin = LINES.iter().find(|it| it.kind == self.kind && it.aim != self.aim);
+        self.share(points) / twin.unwrap_or(self).share(points)
+    }
+
+    /// The largest step down, as a part of the gap. A jigsaw is too slow to waste on a
+    /// step that seldom succeeds.
+    pub fn largest_step(&self, points: usize) -> f64 {
+        if self.has_jigsaw(points) { 0.25 } else { 0.5 }
+    }
+
     /// Most lines gain little from a part of the points, so they also wait for the round
     /// that pays for all.
     pub fn first_round(&self, points: usize) -> u32 {
@@ -95,9 +114,11 @@ impl Line {
     /// The first round from this one on that is not skipped.
     pub fn worthwhile(&self, round: u32, points: usize) -> u32 {
         let for_all = self.round_for_all(points);
-        let skipped = for_all..for_all + SKIPPED_FOR_JIGSAW;
-        let has_jigsaw = self.kind == TestKind::Triangles && points <= SMALL_SET;
-        match has_jigsaw && skipped.contains(&(round as i32)) {
+        let skipped = match self.aim {
+            Aim::FirstOpen => for_all..for_all + SKIPPED_FOR_JIGSAW,
+            Aim::BelowUpper => for_all..for_all + SKIPPED_FOR_STEP,
+        };
+        match self.has_jigsaw(points) && skipped.contains(&(round as i32)) {
             true => skipped.end as u32,
             false => round,
         }

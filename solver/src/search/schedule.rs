@@ -5,8 +5,8 @@
 //! grow longer while they come back unknown. Spare slots go to further copies of the
 //! lines whose work can be divided.
 
-use super::budget::{SMALL_SET, can_prune_all};
-use super::lines::{LINES, Line, STEPS, length};
+use super::budget::{can_prune_all, whole_window_seconds};
+use super::lines::{LINES, Line, STEPS, length, time_slice};
 use super::{Aim, Part, SearchState, Test, TestKind, Verdict};
 use crate::{Engine, Strategy};
 
@@ -18,6 +18,8 @@ const GAIN_LASTS: usize = 2;
 const GAIN_BONUS: f64 = 4.0;
 /// Pruning alone is tried while the bounds' indices are this factor apart.
 const GAP_FOR_PRUNING: u64 = 2;
+/// A jigsaw seldom refutes an index that lies more than this factor below the upper one.
+const REACH_OF_JIGSAW: f64 = 1.5;
 /// A test lists all pairs below its threshold, so that must not lie too far out.
 const FARTHEST_STEP: u64 = 2_000_000;
 
@@ -53,12 +55,27 @@ pub(super) fn next_tests(
     chosen
 }
 
+/// Whether the jigsaw of all points has failed at a lower bound far below the upper one.
+fn is_beyond_jigsaw(state: &SearchState) -> bool {
+    let for_all = whole_window_seconds(TestKind::Triangles, state.points);
+    let is_failed_jigsaw = |(test, verdict): &(Test, Verdict)| {
+        (test.kind, test.aim) == (TestKind::Triangles, Aim::FirstOpen)
+            && *verdict == Verdict::Unknown
+            && time_slice(test, state.points).as_secs_f64() >= for_all
+    };
+    let reach = REACH_OF_JIGSAW * state.lower as f64;
+    state.upper.is_some_and(|upper| upper as f64 > reach)
+        && state.finished.iter().any(is_failed_jigsaw)
+}
+
 /// What one line has done so far.
 struct Account<'a> {
     line: &'a Line,
     first_round: u32,
     /// Whether its tests go on to higher thresholds, and so use all of their time.
     climbs: bool,
+    /// What its time counts for. This is 1, unless it has traded shares with its twin.
+    price: f64,
     finished: Vec<&'a (Test, Verdict)>,
     running: Vec<Test>,
 }
@@ -67,10 +84,13 @@ impl<'a> Account<'a> {
     fn new(line: &'a Line, state: &'a SearchState) -> Account<'a> {
         let finished = state.finished.iter().filter(|(test, _)| line.includes(test));
         let running = state.running.iter().filter(|test| line.includes(test));
+        let climbs = line.has_jigsaw(state.points);
+        let trades = climbs && is_beyond_jigsaw(state);
         Account {
             line,
             first_round: line.first_round(state.points),
-            climbs: line.kind == TestKind::Triangles && state.points <= SMALL_SET,
+            climbs,
+            price: if trades { line.share_over_twin(state.points) } else { 1.0 },
             finished: finished.collect(),
             running: running.cloned().collect(),
         }
@@ -87,7 +107,7 @@ impl<'a> Account<'a> {
         let used: f64 = self.finished.iter().map(|(test, _)| length(test)).sum();
         let mut latest = self.finished.iter().rev().take(GAIN_LASTS);
         let is_gaining = latest.any(|(_, verdict)| !self.is_setback(*verdict));
-        self.wait() + if is_gaining { used / GAIN_BONUS } else { used }
+        self.wait() + self.price * if is_gaining { used / GAIN_BONUS } else { used }
     }
 
     /// A line that climbs is there to refute. Others find witnesses faster.
@@ -154,7 +174,8 @@ impl<'a> Account<'a> {
                 Verdict::Feasible => halvings,
                 Verdict::Unknown => (halvings + 1).min(STEPS - 1),
             });
-        let share_of_gap = 0.5 / f64::from(1 << ((halvings + copy) % STEPS));
+        let share_of_gap = self.line.largest_step(state.points)
+            / f64::from(1 << ((halvings + copy) % STEPS));
         let first = state.lower + 1;
         let last = state.upper.unwrap_or(u64::MAX).min(first + FARTHEST_STEP);
         // The gap is a ratio, since the bounds can be orders of magnitude apart.
@@ -168,7 +189,7 @@ impl<'a> Account<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::search::{Budget, time_slice};
+    use crate::search::budget::{Budget, SMALL_SET};
 
     /// The tests that one slot runs, if all end as `verdict` says.
     fn history(count: usize, verdict: impl Fn(&Test) -> Verdict) -> Vec<Test> {
@@ -200,7 +221,7 @@ mod tests {
             .filter(is_descent)
             .map(|test| (test.round, test.threshold))
             .collect();
-        assert_eq!(descent[..3], [(2, 1_600), (3, 6_400), (4, 12_800)]);
+        assert_eq!(descent[..3], [(2, 6_400), (3, 12_800), (4, 18_102)]);
     }
 
     #[test]
@@ -231,6 +252,26 @@ mod tests {
             let prunings = tests.iter().filter(|test| test.kind == TestKind::Pruning);
             assert_eq!(prunings.count(), expected, "{points} {upper:?}");
         }
+    }
+
+    #[test]
+    fn steps_down_get_most_of_the_jigsaws_time_only_while_the_bounds_are_far_apart() {
+        let steps_over_climbs = |points, upper| {
+            let upper = Some(upper);
+            let state = SearchState { points, lower: 700, upper, ..Default::default() };
+            let tests = history_from(state, 120, |_| Verdict::Unknown);
+            let seconds = |aim| {
+                let is_meant =
+                    |it: &&Test| (it.kind, it.aim) == (TestKind::Triangles, aim);
+                let slices =
+                    tests.iter().filter(is_meant).map(|it| time_slice(it, points));
+                slices.sum::<std::time::Duration>().as_secs_f64()
+            };
+            seconds(Aim::BelowUpper) / seconds(Aim::FirstOpen)
+        };
+        assert!(steps_over_climbs(1_000, 2_100) > 3.0);
+        assert!(steps_over_climbs(1_000, 900) < 0.3);
+        assert_eq!(steps_over_climbs(20_000, 2_100), steps_over_climbs(20_000, 900));
     }
 
     #[test]
