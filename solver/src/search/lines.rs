@@ -56,6 +56,12 @@ pub(crate) fn time_slice(test: &Test, points: usize) -> Duration {
     Duration::from_secs_f64(first_slice(line, points) * length(test))
 }
 
+/// Whether the test's slice pays for a window of all points.
+pub(super) fn pays_for_all(test: &Test, points: usize) -> bool {
+    let line = LINES.iter().find(|line| line.includes(test));
+    line.is_some_and(|line| test.round as i32 >= line.round_for_all(points))
+}
+
 /// In seconds.
 fn first_slice(line: Option<&Line>, points: usize) -> f64 {
     let share = line.map_or(1.0, |line| line.share(points));
@@ -114,10 +120,11 @@ impl Line {
     /// The first round from this one on that is not skipped.
     pub fn worthwhile(&self, round: u32, points: usize) -> u32 {
         let for_all = self.round_for_all(points);
-        let skipped = match self.aim {
-            Aim::FirstOpen => for_all..for_all + SKIPPED_FOR_JIGSAW,
-            Aim::BelowUpper => for_all..for_all + SKIPPED_FOR_STEP,
+        let rounds = match self.aim {
+            Aim::FirstOpen => SKIPPED_FOR_JIGSAW,
+            Aim::BelowUpper => SKIPPED_FOR_STEP,
         };
+        let skipped = for_all..for_all + rounds;
         match self.has_jigsaw(points) && skipped.contains(&(round as i32)) {
             true => skipped.end as u32,
             false => round,

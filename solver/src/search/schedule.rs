@@ -5,8 +5,8 @@
 //! grow longer while they come back unknown. Spare slots go to further copies of the
 //! lines whose work can be divided.
 
-use super::budget::{can_prune_all, whole_window_seconds};
-use super::lines::{LINES, Line, STEPS, length, time_slice};
+use super::budget::can_prune_all;
+use super::lines::{LINES, Line, STEPS, length, pays_for_all};
 use super::{Aim, Part, SearchState, Test, TestKind, Verdict};
 use crate::{Engine, Strategy};
 
@@ -57,11 +57,10 @@ pub(super) fn next_tests(
 
 /// Whether the jigsaw of all points has failed at a lower bound far below the upper one.
 fn is_beyond_jigsaw(state: &SearchState) -> bool {
-    let for_all = whole_window_seconds(TestKind::Triangles, state.points);
     let is_failed_jigsaw = |(test, verdict): &(Test, Verdict)| {
         (test.kind, test.aim) == (TestKind::Triangles, Aim::FirstOpen)
             && *verdict == Verdict::Unknown
-            && time_slice(test, state.points).as_secs_f64() >= for_all
+            && pays_for_all(test, state.points)
     };
     let reach = REACH_OF_JIGSAW * state.lower as f64;
     state.upper.is_some_and(|upper| upper as f64 > reach)
@@ -190,6 +189,7 @@ impl<'a> Account<'a> {
 mod tests {
     use super::*;
     use crate::search::budget::{Budget, SMALL_SET};
+    use crate::search::lines::time_slice;
 
     /// The tests that one slot runs, if all end as `verdict` says.
     fn history(count: usize, verdict: impl Fn(&Test) -> Verdict) -> Vec<Test> {
