@@ -212,16 +212,22 @@ mod tests {
 
     #[test]
     fn one_slot_attacks_the_upper_bound_early_and_in_shrinking_steps() {
-        let tests = history(40, |_| Verdict::Unknown);
         let is_descent = |test: &&Test| {
             test.kind == TestKind::Triangles && test.aim == Aim::BelowUpper
         };
-        let descent: Vec<_> = tests
-            .iter()
-            .filter(is_descent)
-            .map(|test| (test.round, test.threshold))
-            .collect();
-        assert_eq!(descent[..3], [(2, 6_400), (3, 12_800), (4, 18_102)]);
+        for (points, expected) in [
+            (0, [(2, 6_400), (3, 12_800), (4, 18_102)]),
+            (20_000, [(2, 1_600), (3, 6_400), (4, 12_800)]),
+        ] {
+            let upper = Some(25_600);
+            let state = SearchState { points, lower: 99, upper, ..Default::default() };
+            let descent: Vec<_> = history_from(state, 40, |_| Verdict::Unknown)
+                .iter()
+                .filter(is_descent)
+                .map(|test| (test.round, test.threshold))
+                .collect();
+            assert_eq!(descent[..3], expected, "{points}");
+        }
     }
 
     #[test]
