@@ -52,14 +52,16 @@ const LAST_ROUND: u32 = 30;
 
 /// How long a test works before it gives up.
 pub(crate) fn time_slice(test: &Test, points: usize) -> Duration {
-    let line = LINES.iter().find(|line| line.includes(test));
-    Duration::from_secs_f64(first_slice(line, points) * length(test))
+    Duration::from_secs_f64(first_slice(line_of(test), points) * length(test))
 }
 
 /// Whether the test's slice pays for a window of all points.
 pub(super) fn pays_for_all(test: &Test, points: usize) -> bool {
-    let line = LINES.iter().find(|line| line.includes(test));
-    line.is_some_and(|line| test.round as i32 >= line.round_for_all(points))
+    line_of(test).is_some_and(|line| test.round as i32 >= line.round_for_all(points))
+}
+
+fn line_of(test: &Test) -> Option<&'static Line> {
+    LINES.iter().find(|line| line.includes(test))
 }
 
 /// In seconds.
