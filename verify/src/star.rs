@@ -19,10 +19,18 @@ use melt_geometry::{PointId, PointSet};
 
 /// The points that `centre` has an edge to, counter-clockwise.
 pub(crate) fn neighbours(points: &PointSet, centre: PointId) -> Vec<PointId> {
-    let mut neighbours = Vec::with_capacity(points.len());
+    neighbours_among(points, centre, points.ids())
+}
+
+fn neighbours_among(
+    points: &PointSet,
+    centre: PointId,
+    among: &[PointId],
+) -> Vec<PointId> {
+    let mut neighbours = Vec::with_capacity(among.len());
     for half_plane in [Ordering::Less, Ordering::Greater] {
         let is_in = |&id: &PointId| points.lexicographic(id, centre) == half_plane;
-        let mut half: Vec<_> = points.ids().iter().copied().filter(is_in).collect();
+        let mut half: Vec<_> = among.iter().copied().filter(is_in).collect();
         half.sort_unstable_by(|&p, &q| points.orient(centre, q, p));
         for ray in half.chunk_by(|&p, &q| points.orient(centre, p, q).is_eq()) {
             let nearer =
@@ -38,10 +46,20 @@ pub(crate) fn neighbours(points: &PointSet, centre: PointId) -> Vec<PointId> {
 pub(crate) fn triangles(
     points: &PointSet,
     centre: PointId,
+    found: impl FnMut(PointId, PointId),
+) {
+    triangles_among(points, centre, points.ids(), found);
+}
+
+/// The same as if there were no points but the centre and those `among`.
+pub(crate) fn triangles_among(
+    points: &PointSet,
+    centre: PointId,
+    among: &[PointId],
     mut found: impl FnMut(PointId, PointId),
 ) {
     // The first round only fills the queues for the second.
-    let ring = neighbours(points, centre).repeat(2);
+    let ring = neighbours_among(points, centre, among).repeat(2);
     let is_narrow = |k: usize, j: usize| points.turns_left(centre, ring[k], ring[j]);
     let mut queued: Vec<usize> = Vec::new();
     let mut queues: Vec<Range<usize>> = vec![0..0; ring.len()];

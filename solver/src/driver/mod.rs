@@ -2,6 +2,7 @@
 //!
 //! This is not part of the stable interface.
 
+mod cases;
 mod preprocess;
 mod proving;
 mod pruning;
@@ -70,6 +71,7 @@ pub fn resume_test(
         TestKind::Separators => separators::run,
         TestKind::Triangles => triangles::run,
         TestKind::Pruning => pruning::run,
+        TestKind::Cases => cases::run,
         TestKind::Weights => weights::run,
         TestKind::Paper(options) => {
             return crate::paper::run_test(points, &options, test, control);

@@ -16,17 +16,22 @@
 //! More pieces fit at a higher threshold. So they are fitted for a *horizon* somewhat
 //! above the threshold at hand, and what is found then holds all the way up to there.
 
-mod agenda;
 mod assembly;
+#[cfg(test)]
+mod building_tests;
 mod cases;
 mod climbing;
 mod dive;
 mod fit;
+mod hinges;
+mod linking;
 mod pentagons;
 mod removal;
 mod search;
 mod sieve;
+mod sifting;
 mod star;
+mod sweep;
 #[cfg(test)]
 mod tests;
 
@@ -62,6 +67,8 @@ pub(crate) struct Jigsaw {
     /// For each piece, the counters that count it: those of its neighbours side by side,
     /// and then those of centres.
     links: Vec<Counter>,
+    /// For each piece, its counters before any removal.
+    sizes: Vec<[u32; 3]>,
     stars: Vec<Star>,
     /// The pieces that have gone, in order.
     removed: Vec<Piece>,

@@ -4,12 +4,12 @@
 
 use melt_geometry::PointId;
 
-use super::agenda::Agenda;
-use super::assembly::neighbours;
+use super::sifting::sift;
 use super::{Counter, DeadEnd, FREE, Fit, Jigsaw, Piece, counter, owner, side_of};
 use crate::Control;
 
 const PIECES_BETWEEN_STOPS: usize = 1 << 10;
+const NO_APEX: PointId = PointId::MAX;
 
 /// A neighbour on one side of a piece.
 #[derive(Clone, Copy)]
@@ -22,11 +22,10 @@ struct Neighbour {
 struct Check<'a> {
     jigsaw: &'a mut Jigsaw,
     fit: Fit<'a>,
-    /// For each piece, how many links it had on each side at first.
-    sizes: Vec<[u32; 3]>,
-    /// For each counter of a piece, the corner opposite its side.
-    apexes: Vec<PointId>,
-    agenda: Agenda<Piece>,
+    /// For each counter of a piece that is left, the corner opposite its side.
+    apexes: Vec<[PointId; 4]>,
+    /// For each node, whether it has lost a neighbour since it was last examined.
+    is_due: Vec<bool>,
     sides: [Vec<Neighbour>; 3],
 }
 
@@ -37,27 +36,28 @@ impl Jigsaw {
         fit: Fit,
         control: &Control,
     ) -> Result<(), DeadEnd> {
-        if !self.removed.is_empty() {
-            *self = self.compacted();
+        let pieces = self.triangles.len();
+        let mut apexes = vec![[NO_APEX; 4]; self.nodes.len()];
+        for piece in (0..pieces).filter(|&piece| self.has(piece as Piece)) {
+            let [a, b, c] = self.triangles[piece];
+            apexes[piece] = [c, a, b, NO_APEX];
         }
-        let mut agenda = Agenda::closed(self.nodes.len());
-        (0..self.triangles.len()).for_each(|piece| agenda.admit(piece, piece as Piece));
-        let mut check = Check {
-            sizes: self.nodes.iter().map(|&[a, b, c, _]| [a, b, c]).collect(),
-            apexes: self.triangles.iter().flat_map(|&[a, b, c]| [c, a, b, 0]).collect(),
-            agenda,
-            sides: Default::default(),
-            jigsaw: self,
-            fit,
-        };
+        let is_due = vec![true; self.nodes.len()];
+        let mut check =
+            Check { jigsaw: self, fit, apexes, is_due, sides: Default::default() };
+        // Going round in order finds most neighbours in the cache.
+        let mut next = 0;
         for step in 0.. {
-            let Some(piece) = check.agenda.next() else { break };
+            let mut round = (next..pieces).chain(0..next);
+            let Some(piece) = round.find(|&piece| check.is_due[piece]) else { break };
             if step % PIECES_BETWEEN_STOPS == 0 && control.should_stop() {
                 break;
             }
-            check.agenda.finish(piece as usize);
-            check.examine(piece)?;
+            check.is_due[piece] = false;
+            check.examine(piece as Piece)?;
+            next = piece + 1;
         }
+        drop(check);
         *self = self.compacted();
         Ok(())
     }
@@ -76,18 +76,22 @@ impl Check<'_> {
             let second = (first + 1) % 3;
             if [first, second]
                 .iter()
-                .any(|&side| self.sizes[piece as usize][side] == FREE)
+                .any(|&side| self.jigsaw.sizes[piece as usize][side] == FREE)
             {
                 continue;
             }
             let fits =
                 self.fit.pentagons([0, 1, 2].map(|step| corners[(first + step) % 3]));
-            let fits = |d: &Neighbour, e: &Neighbour| fits(d.apex, e.apex);
-            let [before, after] = [&self.sides[first], &self.sides[second]];
-            let lone = before.iter().filter(|d| !after.iter().any(|e| fits(d, e)));
-            misfits.extend(lone.map(|d| (first, d.place)));
-            let lone = after.iter().filter(|e| !before.iter().any(|d| fits(d, e)));
-            misfits.extend(lone.map(|e| (second, e.place)));
+            let lists = self.sides.get_disjoint_mut([first, second]);
+            let lists = lists.expect("the sides differ").map(|list| &mut list[..]);
+            let kept = sift(
+                #[inline(always)]
+                |d, e| fits(d.apex, e.apex),
+                lists,
+            );
+            for (side, kept) in [first, second].into_iter().zip(kept) {
+                misfits.extend(self.sides[side].drain(kept..).map(|it| (side, it.place)));
+            }
         }
         let mut emptied = Vec::new();
         for (side, place) in misfits {
@@ -96,7 +100,9 @@ impl Check<'_> {
         let known = self.jigsaw.removed.len();
         self.jigsaw.remove(emptied)?;
         for at in known..self.jigsaw.removed.len() {
-            for place in self.jigsaw.links_of(self.jigsaw.removed[at]) {
+            let gone = self.jigsaw.removed[at];
+            self.apexes[gone as usize] = [NO_APEX; 4];
+            for place in self.jigsaw.links_of(gone) {
                 self.wake(owner(self.jigsaw.links[place]));
             }
         }
@@ -104,15 +110,13 @@ impl Check<'_> {
     }
 
     fn list_neighbours(&mut self, piece: Piece) {
-        let Check { jigsaw, sizes, apexes, sides, .. } = self;
+        let Check { jigsaw, apexes, sides, .. } = self;
         let mut places = jigsaw.links_of(piece);
-        for (side, size) in sides.iter_mut().zip(sizes[piece as usize]) {
+        for (side, size) in sides.iter_mut().zip(jigsaw.sizes[piece as usize]) {
             side.clear();
-            for place in places.by_ref().take(neighbours(size)) {
-                let link = jigsaw.links[place];
-                if let Some(&apex) = apexes.get(link as usize)
-                    && jigsaw.has(owner(link))
-                {
+            for place in places.by_ref().take((size % FREE) as usize) {
+                let apex = apexes.as_flattened()[jigsaw.links[place] as usize];
+                if apex != NO_APEX {
                     side.push(Neighbour { apex, place: place as u32 });
                 }
             }
@@ -121,12 +125,9 @@ impl Check<'_> {
 
     /// Cuts the link at `place`, which belongs to the side `own`, and the link back.
     fn part(&mut self, own: Counter, place: usize, emptied: &mut Vec<Piece>) {
-        // A link that is cut leads to the last node, which nothing reads.
+        // A link that is cut leads to the last node, which counts nothing.
         let nowhere = counter(self.jigsaw.nodes.len() as Piece - 1, 0);
         let other = self.jigsaw.links[place];
-        if other == nowhere {
-            return;
-        }
         let mut places = self.jigsaw.links_of(owner(other));
         let back = places.find(|&at| self.jigsaw.links[at] == own);
         for (place, side) in [(place, own), (back.expect("links come in pairs"), other)] {
@@ -139,6 +140,6 @@ impl Check<'_> {
     }
 
     fn wake(&mut self, piece: Piece) {
-        self.agenda.wake(piece as usize, piece);
+        self.is_due[piece as usize] = true;
     }
 }

@@ -96,6 +96,13 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// Tries for a refutation alone, by pentagons and cases. Returns whether it found one.
+    pub fn refute(&mut self, control: &Control) -> bool {
+        self.checked_at = Some(usize::MAX);
+        self.lead = i64::MIN;
+        self.jigsaw.is_at_dead_end() || self.deduce(control).is_err()
+    }
+
     /// Goes through cases until a dive is due. Returns whether any centre is still worth
     /// a visit.
     fn deduce(&mut self, control: &Control) -> Result<bool, DeadEnd> {

@@ -37,12 +37,12 @@ impl Star {
     pub fn at_each(
         points: &PointSet,
         centres: &[PointId],
-        pieces: impl Iterator<Item = Triangle>,
+        pieces: &[Triangle],
     ) -> Vec<Star> {
         let mut numbers = vec![None; points.rows()];
         centres.iter().zip(0u32..).for_each(|(&id, at)| numbers[id as usize] = Some(at));
         let mut corners = vec![Vec::new(); centres.len()];
-        for (piece, [a, b, c]) in (0..).zip(pieces) {
+        for (piece, &[a, b, c]) in (0..).zip(pieces) {
             for [centre, from, to] in [[a, b, c], [b, c, a], [c, a, b]] {
                 if let Some(at) = numbers[centre as usize] {
                     corners[at as usize].push((piece, [from, to]));
@@ -50,8 +50,13 @@ impl Star {
             }
         }
         let mut places = vec![0; points.rows()];
+        let mut last_seen_from = vec![None; points.rows()];
         let star = |(&centre, corners): (&PointId, Vec<(Piece, [PointId; 2])>)| {
-            let ring = ring(points, centre, corners.iter().flat_map(|&(_, ends)| ends));
+            let is_new = |&id: &PointId| {
+                last_seen_from[id as usize].replace(centre) != Some(centre)
+            };
+            let ends = corners.iter().flat_map(|&(_, ends)| ends).filter(is_new);
+            let ring = ring(points, centre, ends.collect());
             (0..).zip(&ring).for_each(|(place, &id)| places[id as usize] = place);
             let wedge = |(piece, ends): (Piece, [PointId; 2])| {
                 let [from, to] = ends.map(|id| places[id as usize]);
@@ -114,15 +119,8 @@ impl Star {
     }
 }
 
-/// Each of the `ends` once, counter-clockwise around `centre`.
-fn ring(
-    points: &PointSet,
-    centre: PointId,
-    ends: impl Iterator<Item = PointId>,
-) -> Vec<PointId> {
-    let mut ring: Vec<_> = ends.collect();
-    ring.sort_unstable();
-    ring.dedup();
+/// The other ends of some edges, counter-clockwise around `centre`.
+fn ring(points: &PointSet, centre: PointId, mut ring: Vec<PointId>) -> Vec<PointId> {
     let half = |id| points.lexicographic(centre, id);
     ring.sort_unstable_by(|&p, &q| {
         half(p).cmp(&half(q)).then_with(|| points.orient(centre, q, p))

@@ -5,12 +5,15 @@ use std::time::Duration;
 use super::TestKind;
 use crate::memory;
 
-/// Up to this many points, a jigsaw of all of them is within reach.
+/// Up to this many points, dives and weights on all of them are within reach.
 pub(crate) const SMALL_SET: usize = 1_600;
 /// The most triangles for pruning alone. The verifier allows a few more.
 const LARGEST_PRUNED: usize = 160_000_000;
 /// What pruning alone takes for each triangle, with room to spare.
 const BYTES_PER_PRUNED: u64 = 20;
+/// The most triangles for cases alone. They store about a fifth, in these bytes each.
+const LARGEST_FOR_CASES: usize = 80_000_000;
+const BYTES_PER_STORED: u64 = 200;
 /// Sets differ from random ones, so a window may have this many times its budget.
 const LEEWAY: usize = 4;
 /// A random set has about 6n empty triangles at each point, and so 2n² in all.
@@ -22,6 +25,8 @@ const PRUNED_PER_SECOND: f64 = 2e6;
 const JIGSAW_FACTOR: usize = 3;
 /// This leaves time for a few hundred passes over the pruned window.
 const WEIGHED_PER_SECOND: f64 = 4e5;
+/// This leaves about half of the time for cases.
+const SWEPT_PER_SECOND: f64 = 1.1e6;
 /// A refit lists only a part of the triangles, and mostly ends with pruning them.
 const REFITTED_PER_SECOND: f64 = 6e6;
 
@@ -48,8 +53,12 @@ impl Budget {
 
     /// The most triangles for pruning alone, in the memory that there is.
     pub fn for_pruning_alone() -> usize {
-        let bytes = memory::available_to_process().unwrap_or(u64::MAX);
-        (bytes / BYTES_PER_PRUNED).min(LARGEST_PRUNED as u64) as usize
+        room_for(BYTES_PER_PRUNED, LARGEST_PRUNED)
+    }
+
+    /// The most triangles that cases alone may store.
+    pub fn for_cases_alone() -> usize {
+        room_for(BYTES_PER_STORED, Budget::LARGEST)
     }
 
     /// The most triangles that a window may have.
@@ -67,6 +76,16 @@ pub(super) fn can_prune_all(points: usize) -> bool {
     all_triangles(points) <= LARGEST_PRUNED
 }
 
+pub(super) fn can_take_cases_on_all(points: usize) -> bool {
+    all_triangles(points) <= LARGEST_FOR_CASES
+}
+
+/// How many things of this size fit the memory, up to `most`.
+fn room_for(bytes_each: u64, most: usize) -> usize {
+    let bytes = memory::available_to_process().unwrap_or(u64::MAX);
+    (bytes / bytes_each).min(most as u64) as usize
+}
+
 fn all_triangles(points: usize) -> usize {
     TRIANGLES_AT_POINT_PER_POINT * points * points / CORNERS
 }
@@ -75,6 +94,7 @@ fn triangles_per_second(kind: TestKind) -> f64 {
     match kind {
         TestKind::Weights => WEIGHED_PER_SECOND,
         TestKind::Refit => REFITTED_PER_SECOND,
+        TestKind::Cases => SWEPT_PER_SECOND,
         _ => PRUNED_PER_SECOND,
     }
 }

@@ -24,9 +24,9 @@ pub(super) const STEPS: usize = 3;
 /// Where lines are equally due, the earlier one goes first. Local search has most often
 /// stopped at the optimum, so the cheap refutations lead.
 #[rustfmt::skip]
-pub(super) const LINES: [Line; 9] = {
+pub(super) const LINES: [Line; 10] = {
     use Aim::{FirstOpen, BelowUpper};
-    use TestKind::{Pruning, Refit, Repair, Restart, Separators, Triangles, Weights};
+    use TestKind::{Cases, Pruning, Refit, Repair, Restart, Separators, Triangles, Weights};
     [
         Line { kind: Separators, aim: FirstOpen,  shares: [0.4, 0.3], first_round: 0, copies: 1 },
         Line { kind: Triangles,  aim: FirstOpen,  shares: [7.0, 0.7], first_round: 0, copies: ANY },
@@ -37,6 +37,7 @@ pub(super) const LINES: [Line; 9] = {
         Line { kind: Weights,    aim: BelowUpper, shares: [0.5, 0.2], first_round: 7, copies: STEPS },
         Line { kind: Weights,    aim: FirstOpen,  shares: [0.3, 0.2], first_round: 7, copies: 1 },
         Line { kind: Pruning,    aim: FirstOpen,  shares: [2.0, 50.0], first_round: 1, copies: 1 },
+        Line { kind: Cases,      aim: BelowUpper, shares: [0.0, 4.0], first_round: 2, copies: 1 },
     ]
 };
 
@@ -98,7 +99,11 @@ impl Line {
     /// The largest step down, as a part of the gap. A jigsaw is too slow to waste on a
     /// step that seldom succeeds.
     pub fn largest_step(&self, points: usize) -> f64 {
-        if self.has_jigsaw(points) { 0.25 } else { 0.5 }
+        match self.kind {
+            TestKind::Cases => 0.4,
+            _ if self.has_jigsaw(points) => 0.25,
+            _ => 0.5,
+        }
     }
 
     /// Most lines gain little from a part of the points, so they also wait for the round
@@ -122,6 +127,9 @@ impl Line {
     /// The first round from this one on that is not skipped.
     pub fn worthwhile(&self, round: u32, points: usize) -> u32 {
         let for_all = self.round_for_all(points);
+        if self.kind == TestKind::Cases {
+            return round.max(for_all.max(0) as u32);
+        }
         let rounds = match self.aim {
             Aim::FirstOpen => SKIPPED_FOR_JIGSAW,
             Aim::BelowUpper => SKIPPED_FOR_STEP,

@@ -5,7 +5,7 @@
 //! grow longer while they come back unknown. Spare slots go to further copies of the
 //! lines whose work can be divided.
 
-use super::budget::can_prune_all;
+use super::budget::{can_prune_all, can_take_cases_on_all};
 use super::lines::{LINES, Line, STEPS, length, pays_for_all};
 use super::{Aim, Part, SearchState, Test, TestKind, Verdict};
 use crate::{Engine, Strategy};
@@ -16,8 +16,9 @@ const USUAL_ENGINE: Engine = Engine::Cadical;
 /// A line gains while one of its last few tests has moved a bound past its threshold.
 const GAIN_LASTS: usize = 2;
 const GAIN_BONUS: f64 = 4.0;
-/// Pruning alone is tried while the bounds' indices are this factor apart.
-const GAP_FOR_PRUNING: u64 = 2;
+/// Pruning alone and cases alone are tried while the bounds' indices are so far apart.
+const GAP_FOR_PRUNING: f64 = 2.0;
+const GAP_FOR_CASES: f64 = 1.2;
 /// A jigsaw seldom refutes an index that lies more than this factor below the upper one.
 const REACH_OF_JIGSAW: f64 = 1.5;
 /// A test lists all pairs below its threshold, so that must not lie too far out.
@@ -62,9 +63,21 @@ fn is_beyond_jigsaw(state: &SearchState) -> bool {
             && *verdict == Verdict::Unknown
             && pays_for_all(test, state.points)
     };
-    let reach = REACH_OF_JIGSAW * state.lower as f64;
-    state.upper.is_some_and(|upper| upper as f64 > reach)
+    state.upper.is_some()
+        && is_gap_over(REACH_OF_JIGSAW, state)
         && state.finished.iter().any(is_failed_jigsaw)
+}
+
+/// Pruning all points always ends at the same bound, well above the optimum.
+fn may_pruning_gain(state: &SearchState) -> bool {
+    can_prune_all(state.points)
+        && is_gap_over(GAP_FOR_PRUNING, state)
+        && state.finished.iter().all(|(test, _)| test.kind != TestKind::Pruning)
+}
+
+/// Whether the bounds' indices are more than `factor` apart.
+fn is_gap_over(factor: f64, state: &SearchState) -> bool {
+    state.upper.is_none_or(|upper| upper as f64 > factor * state.lower as f64)
 }
 
 /// What one line has done so far.
@@ -129,14 +142,17 @@ impl<'a> Account<'a> {
         (1 + (self.wait() + wasted / f64::from(copies)) as u64).ilog2()
     }
 
-    /// Pruning all points always ends at the same bound, well above the optimum.
     fn is_of_use(&self, state: &SearchState) -> bool {
-        let may_gain = || {
-            can_prune_all(state.points)
-                && self.finished.is_empty()
-                && state.upper.is_none_or(|upper| upper / GAP_FOR_PRUNING > state.lower)
-        };
-        self.line.kind != TestKind::Pruning || may_gain()
+        match self.line.kind {
+            TestKind::Pruning => may_pruning_gain(state),
+            // They aim by the bound that pruning leaves.
+            TestKind::Cases => {
+                can_take_cases_on_all(state.points)
+                    && !may_pruning_gain(state)
+                    && is_gap_over(GAP_FOR_CASES, state)
+            }
+            _ => true,
+        }
     }
 
     fn next_test(&self, strategy: &Strategy, state: &SearchState) -> Option<Test> {
@@ -188,7 +204,7 @@ impl<'a> Account<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::search::budget::{Budget, SMALL_SET};
+    use crate::search::budget::{Budget, SMALL_SET, whole_window_seconds};
     use crate::search::lines::time_slice;
 
     /// The tests that one slot runs, if all end as `verdict` says.
@@ -257,6 +273,29 @@ mod tests {
             let tests = history_from(state, 100, |_| Verdict::Unknown);
             let prunings = tests.iter().filter(|test| test.kind == TestKind::Pruning);
             assert_eq!(prunings.count(), expected, "{points} {upper:?}");
+        }
+    }
+
+    #[test]
+    fn cases_alone_follow_pruning_on_sets_that_are_too_large_for_dives() {
+        for (points, upper, expected) in [
+            (5_000, 900, &[TestKind::Pruning, TestKind::Cases][..]),
+            (5_000, 150, &[TestKind::Cases]),
+            (5_000, 110, &[]),
+            (8_000, 150, &[]),
+            (SMALL_SET, 150, &[]),
+        ] {
+            let upper = Some(upper);
+            let state = SearchState { points, lower: 99, upper, ..Default::default() };
+            let tests = history_from(state, 40, |_| Verdict::Unknown);
+            let mut kinds: Vec<_> = tests.iter().map(|test| test.kind).collect();
+            kinds.retain(|kind| matches!(kind, TestKind::Pruning | TestKind::Cases));
+            kinds.dedup();
+            assert_eq!(kinds, expected, "{points} {upper:?}");
+            for test in tests.iter().filter(|test| test.kind == TestKind::Cases) {
+                let needed = whole_window_seconds(test.kind, points);
+                assert!(time_slice(test, points).as_secs_f64() >= needed);
+            }
         }
     }
 

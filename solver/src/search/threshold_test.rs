@@ -86,6 +86,8 @@ pub enum TestKind {
     Weights,
     /// Pruning alone on all points, at ever higher thresholds until it refutes one.
     Pruning,
+    /// The jigsaw's cases alone on all points, where those are too many for dives.
+    Cases,
     /// One of the paper's integer programs; with a target, IP 4.7.
     Paper(PaperOptions),
 }
@@ -100,6 +102,7 @@ impl std::fmt::Display for TestKind {
             TestKind::Triangles => f.write_str("triangles"),
             TestKind::Weights => f.write_str("weights"),
             TestKind::Pruning => f.write_str("pruning"),
+            TestKind::Cases => f.write_str("cases"),
             TestKind::Paper(options) => options.formulation.fmt(f),
         }
     }

@@ -17,12 +17,12 @@ impl Window {
         budget: usize,
         control: &Control,
     ) -> Option<Window> {
-        let mut order = points.ids().to_vec();
-        order.sort_unstable_by(|&a, &b| points.lexicographic(a, b));
+        let all = Corners::of_all(points);
+        let order = all.centres();
         // No earlier point lies in a triangle of later ones.
         let later = |at| &order[at..];
         let is_long = cutoff.long_pairs(points);
-        let builder = Builder::of_all(points, &order, later, is_long, budget, control)?;
+        let builder = Builder::of_all(points, order, later, is_long, budget, control)?;
         Some(builder.finish(points))
     }
 

@@ -34,6 +34,15 @@ impl Corners {
         Corners { ids, places, row_starts: vec![0] }
     }
 
+    /// All points as centres, from left to right.
+    pub fn of_all(points: &PointSet) -> Corners {
+        let mut ids = points.ids().to_vec();
+        ids.sort_unstable_by(|&a, &b| points.lexicographic(a, b));
+        let mut corners = Corners::new(points, ids);
+        (0..points.len()).for_each(|_| corners.add_centre());
+        corners
+    }
+
     /// Makes the next corner a centre.
     pub(super) fn add_centre(&mut self) {
         let later_corners = self.len() - self.row_starts.len();

@@ -74,8 +74,15 @@ impl Window {
 
     /// Each once, counter-clockwise from its earliest corner.
     pub fn triangles_left(&self) -> impl Iterator<Item = [Corner; 3]> {
-        self.edges_left().flat_map(move |edge @ [a, b]| {
-            self.apexes_left(edge).filter(move |&c| a < c).map(move |c| [a, b, c])
+        let centres = 0..self.centres().len() as Corner;
+        centres.flat_map(|centre| self.triangles_left_from(centre))
+    }
+
+    /// Those whose earliest corner is `a`.
+    pub fn triangles_left_from(&self, a: Corner) -> impl Iterator<Item = [Corner; 3]> {
+        let later = a + 1..self.corners.len() as Corner;
+        later.filter(move |&b| self.has_edge([a, b])).flat_map(move |b| {
+            self.apexes_left([a, b]).filter(move |&c| a < c).map(move |c| [a, b, c])
         })
     }
 }

@@ -42,6 +42,7 @@ fn a_stopped_test_is_unknown_and_never_infeasible() {
         TestKind::Triangles,
         TestKind::Weights,
         TestKind::Pruning,
+        TestKind::Cases,
     ] {
         for engine in [Engine::Cadical, Engine::Highs] {
             let test = Test::new(threshold, kind, engine);

@@ -98,6 +98,28 @@ fn pruning_all_points_gives_a_proved_bound_at_or_above_the_optimum() {
 }
 
 #[test]
+fn cases_alone_never_refute_the_optimum_and_prove_what_lies_beyond() {
+    let dense = [24, 28, 88, 154].map(|seed| generated(Generator::Normal, 90, seed));
+    let mut with_steps = 0;
+    for points in (0..150).map(|seed| degenerate(seed, 18).1).chain(dense) {
+        let solution = solved(&points, None);
+        let optimum = solution.lower.index.unwrap();
+        let delaunay = Mesh::delaunay(&points).into_triangles();
+        let refutation = |threshold| {
+            let test = Test::new(threshold, TestKind::Cases, Engine::Cadical);
+            let test = Test { round: 14, ..test };
+            run_test(&points, &test, &delaunay, &Control::default()).unwrap().refutation
+        };
+        assert!(optimum == 1 || refutation(optimum).is_none(), "{}", points.to_text());
+        let Some((upper, certificate)) = refutation(optimum + 1) else { continue };
+        with_steps += usize::from(!serde_json::json!(certificate)["steps"][0].is_null());
+        let verdict = verified(&points, &Solution { upper, certificate, ..solution });
+        assert!(verdict.optimal_proved, "{}", points.to_text());
+    }
+    assert!(with_steps >= 2, "{with_steps}");
+}
+
+#[test]
 fn a_refit_improves_on_the_delaunay_triangulation() {
     let generators = [Generator::Normal, Generator::Lattice, Generator::Clustered];
     let sets = (0..24).map(|seed| generated(generators[seed % 3], 50, seed as u64));

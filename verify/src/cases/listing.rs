@@ -1,19 +1,16 @@
-//! Lists the possible triangles at the centres, and finds those that can be neighbours.
+//! Finds which of the possible triangles at the centres can be neighbours.
 
 use std::collections::VecDeque;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use melt_geometry::{Edge, PointId, Triangle};
 use rayon::prelude::*;
 
 use super::pairs::Pairs;
-use super::waste;
+use super::{candidates, waste};
 use crate::facts::Facts;
 use crate::fault::{Fault, require};
-use crate::star;
 
-/// The format's limits, which keep a certificate from taking all memory.
-const MOST_TRIANGLES: usize = 64_000_000;
+/// The format's limit, which keeps a certificate from taking all memory.
 const MOST_PAIRS: usize = 64_000_000;
 
 /// One side of one triangle: three times its number, plus that of its first corner.
@@ -34,7 +31,7 @@ pub(super) struct Listing<'a> {
 
 impl<'a> Listing<'a> {
     pub fn new(facts: &'a Facts, is_centre: &'a [bool]) -> Result<Listing<'a>, Fault> {
-        let triangles = possible_triangles(facts, is_centre)?;
+        let triangles = candidates::list(facts, is_centre)?;
         let key = |flank| {
             let [a, b, _] = corners(&triangles, flank);
             let edge = Edge::new(a, b);
@@ -134,29 +131,4 @@ impl<'a> Listing<'a> {
 /// The corners of a flank's triangle, starting with the ends of the flank.
 pub(super) fn corners(triangles: &[Triangle], flank: Flank) -> Triangle {
     [0, 1, 2].map(|step| triangles[flank as usize / 3][(flank as usize + step) % 3])
-}
-
-fn possible_triangles(facts: &Facts, is_centre: &[bool]) -> Result<Vec<Triangle>, Fault> {
-    let points = facts.points;
-    let total = AtomicUsize::new(0);
-    let at_centre = |&a: &PointId| {
-        let mut found = Vec::new();
-        // A triangle with several centres is left to the first.
-        let comes_earlier = |corner: PointId| corner < a && is_centre[corner as usize];
-        if is_centre[a as usize] && total.load(Relaxed) <= MOST_TRIANGLES {
-            star::triangles(points, a, |b, c| {
-                let is_short =
-                    || Edge::sides_of([a, b, c]).iter().any(|&it| facts.is_short(it));
-                if !comes_earlier(b) && !comes_earlier(c) && !is_short() {
-                    found.push([a, b, c]);
-                }
-            });
-        }
-        total.fetch_add(found.len(), Relaxed);
-        found
-    };
-    let triangles: Vec<_> = points.ids().par_iter().flat_map_iter(at_centre).collect();
-    let is_within_limit = triangles.len() <= MOST_TRIANGLES;
-    require(is_within_limit, || Fault::TooMany(MOST_TRIANGLES, "triangles"))?;
-    Ok(triangles)
 }

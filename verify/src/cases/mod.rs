@@ -3,6 +3,7 @@
 //! The certificate names only the slots and the suppositions. What follows from each is
 //! worked out here, among the triangles at its centres.
 
+mod candidates;
 mod counts;
 mod listing;
 mod pairs;
