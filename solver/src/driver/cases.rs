@@ -4,13 +4,15 @@
 
 use std::time::Duration;
 
+use super::repair;
 use super::test_run::{Refutation, TestRun};
 use crate::certificate::Cases;
 use crate::jigsaw::{Fit, Jigsaw, Search};
 use crate::search::{Budget, whole_window_seconds};
 use crate::{Certificate, SolveError};
 
-/// With less than this share of the usual time left, it would end before its first case.
+/// With less than this share of its usual time, it would end before the first case. Local
+/// search gets that time.
 const LEAST_SHARE_OF_TIME: f64 = 0.4;
 
 pub(super) fn run(run: &mut TestRun) -> Result<Option<Refutation>, SolveError> {
@@ -20,7 +22,7 @@ pub(super) fn run(run: &mut TestRun) -> Result<Option<Refutation>, SolveError> {
     let points = run.instance.points;
     let least = LEAST_SHARE_OF_TIME * whole_window_seconds(run.test.kind, points.len());
     if run.slice.sparing(Duration::from_secs_f64(least)).should_stop() {
-        return Ok(None);
+        return repair::run(run);
     }
     let fit = Fit::new(points, run.cutoff());
     let refute = || {

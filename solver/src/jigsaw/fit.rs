@@ -21,12 +21,10 @@ impl Fit<'_> {
     #[inline(always)]
     pub(super) fn pairs(self, [a, b]: [PointId; 2]) -> impl Fn(PointId, PointId) -> bool {
         let shared = self.points.measure(Edge::new(a, b));
-        // Each answer is hard to predict, so this asks for all three.
-        #[inline(always)]
         move |c, d| {
             !(self.improves_on(shared, c, d)
-                & self.points.turns_left(a, d, c)
-                & self.points.turns_left(d, b, c))
+                && self.points.turns_left(a, d, c)
+                && self.points.turns_left(d, b, c))
         }
     }
 
@@ -46,30 +44,21 @@ impl Fit<'_> {
     ) -> impl Fn(PointId, PointId) -> bool {
         let [one, other] = [a, c].map(|end| self.points.measure(Edge::new(b, end)));
         let longest = if self.is_shorter(one, other) { other } else { one };
-        #[inline(always)]
         move |d, e| {
-            let has_diagonal =
-                self.points.turns_left(d, b, e) & self.improves_on(longest, d, e);
-            !(has_diagonal
-                && (self.fills(longest, [d, e, c, a])
-                    | self.fills(longest, [e, c, a, d])))
+            let is_left = |p, q, r| self.points.turns_left(p, q, r);
+            let improves = |p, q| self.improves_on(longest, p, q);
+            let by_dc = || improves(d, c) && is_left(d, e, c) && is_left(d, c, a);
+            let by_ae = || improves(a, e) && is_left(a, d, e) && is_left(a, e, c);
+            !(is_left(d, b, e) && improves(d, e) && (by_dc() || by_ae()))
         }
-    }
-
-    /// Whether the quadrilateral can be split from `p` to `r`, by an edge leaner than `old`.
-    #[inline(always)]
-    fn fills(self, old: Measured, [p, q, r, s]: [PointId; 4]) -> bool {
-        self.improves_on(old, p, r)
-            & self.points.turns_left(p, q, r)
-            & self.points.turns_left(p, r, s)
     }
 
     /// Whether a witness would be leaner with the edge from `p` to `q` than with `old`.
     #[inline(always)]
     fn improves_on(self, old: Measured, p: PointId, q: PointId) -> bool {
         let new = self.points.measure(Edge::new(p, q));
-        let to_horizon = self.points.compare_measured(new, self.horizon_length);
-        self.is_shorter(new, old) & !self.horizon.includes(to_horizon)
+        let to_horizon = || self.points.compare_measured(new, self.horizon_length);
+        self.is_shorter(new, old) && !self.horizon.includes(to_horizon())
     }
 
     /// Rows break ties, so that a grid has just one leanest witness too.

@@ -8,7 +8,7 @@ use super::assembly::Assembly;
 use super::hinges::{Flank, Hinges};
 use super::sieve::drop_gone;
 use super::star::Star;
-use super::{FREE, Fit, Jigsaw, Piece, counter, owner, side_of};
+use super::{Counter, FREE, Fit, Jigsaw, Piece, counter, owner, side_of};
 use crate::Control;
 
 /// Taking this many pieces at a time lets the memory fetch their flanks side by side.
@@ -28,14 +28,15 @@ impl Hinges {
         fit: Fit,
         control: &Control,
     ) -> Option<Jigsaw> {
+        let has_time = || !control.should_stop();
         let numbers = self.sort_pieces(fit.points);
-        let across = self.renumber_flanks(&numbers);
+        let across = has_time().then(|| self.renumber_flanks(&numbers))?;
         let Hinges { triangles, flanks, .. } = self;
-        let stars = Star::at_each(fit.points, centres, &triangles);
+        let stars = has_time().then(|| Star::at_each(fit.points, centres, &triangles))?;
         let mut assembly = Assembly::new(triangles.len(), stars);
         let mut fetched: Vec<Flank> = Vec::new();
         for (triangles, across) in triangles.chunks(BATCH).zip(across.chunks(BATCH)) {
-            if control.should_stop() || assembly.links.len() > MOST_LINKS {
+            if !has_time() || assembly.links.len() > MOST_LINKS {
                 return None;
             }
             fetched.clear();
@@ -45,24 +46,14 @@ impl Hinges {
             }
             let mut unread = &fetched[..];
             for (&[a, b, c], across) in triangles.iter().zip(across) {
+                let turns = [[a, b, c], [b, c, a], [c, a, b]];
                 let mut counts = [FREE; 3];
-                for (side, [a, b, c]) in
-                    [[a, b, c], [b, c, a], [c, a, b]].into_iter().enumerate()
-                {
-                    let Some(range) = &across[side] else { continue };
+                for (side, range) in across.iter().enumerate() {
+                    let Some(range) = range else { continue };
                     let opposite;
                     (opposite, unread) = unread.split_at(range.len());
-                    let fits = fit.pairs([a, b]);
-                    let links = &mut assembly.links;
-                    let start = links.len();
-                    links.resize(start + opposite.len(), 0);
-                    let mut count = 0;
-                    for flank in opposite {
-                        links[start + count] = flank.counter;
-                        count += usize::from(fits(c, flank.apex));
-                    }
-                    links.truncate(start + count);
-                    counts[side] = count as u32;
+                    counts[side] =
+                        add_links(fit, turns[side], opposite, &mut assembly.links);
                 }
                 assembly.end_piece(counts);
             }
@@ -105,6 +96,26 @@ impl Hinges {
         }
         across
     }
+}
+
+/// Links a triangle to those across its first side that fit, and returns their number.
+#[inline(always)]
+fn add_links(
+    fit: Fit,
+    [a, b, c]: Triangle,
+    opposite: &[Flank],
+    links: &mut Vec<Counter>,
+) -> u32 {
+    let fits = fit.pairs([a, b]);
+    let start = links.len();
+    links.resize(start + opposite.len(), 0);
+    let mut count = 0;
+    for flank in opposite {
+        links[start + count] = flank.counter;
+        count += usize::from(fits(c, flank.apex));
+    }
+    links.truncate(start + count);
+    count as u32
 }
 
 /// Most pieces are long and thin, and their neighbours lie nearly along the same line. So

@@ -51,12 +51,13 @@ impl Jigsaw {
             let mut round = (next..pieces).chain(0..next);
             let Some(piece) = round.find(|&piece| check.is_due[piece]) else { break };
             if step % PIECES_BETWEEN_STOPS == 0 && control.should_stop() {
-                break;
+                return Ok(());
             }
             check.is_due[piece] = false;
             check.examine(piece as Piece)?;
             next = piece + 1;
         }
+        // That frees its memory for the copy.
         drop(check);
         *self = self.compacted();
         Ok(())

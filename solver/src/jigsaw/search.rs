@@ -98,6 +98,7 @@ impl<'a> Search<'a> {
 
     /// Tries for a refutation alone, by pentagons and cases. Returns whether it found one.
     pub fn refute(&mut self, control: &Control) -> bool {
+        // Pentagons are due at once, and a dive never is.
         self.checked_at = Some(usize::MAX);
         self.lead = i64::MIN;
         self.jigsaw.is_at_dead_end() || self.deduce(control).is_err()

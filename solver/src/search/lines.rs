@@ -124,7 +124,8 @@ impl Line {
         (seconds / first_slice(Some(self), points)).log2().ceil() as i32
     }
 
-    /// The first round from this one on that is not skipped.
+    /// The first round from this one on that is not skipped. Cases alone skip all that are
+    /// too short, so that they need not wait until the others have come as far.
     pub fn worthwhile(&self, round: u32, points: usize) -> u32 {
         let for_all = self.round_for_all(points);
         if self.kind == TestKind::Cases {
