@@ -5,10 +5,10 @@ use std::ops::Range;
 use melt_geometry::{PointId, Triangle};
 
 use super::sifting::sift;
-use super::{Counter, Fit, Piece};
+use super::{Counter, Fit, Piece, owner};
 
 /// A piece, as one of its sides lists it.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Flank {
     pub apex: PointId,
     pub counter: Counter,
@@ -36,6 +36,27 @@ impl Hinge {
         let start = self.start as usize;
         let middle = start + self.sizes[0] as usize;
         [start..middle, middle..middle + self.sizes[1] as usize]
+    }
+
+    /// Keeps those of its flanks whose pieces are left, and returns them.
+    #[inline(always)]
+    pub fn drop_gone<'a>(
+        &mut self,
+        flanks: &'a mut [Flank],
+        gone: &PieceSet,
+    ) -> &'a mut [Flank] {
+        let [left, right] = self.sides();
+        let own = &mut flanks[left.start..right.end];
+        let mut kept = 0;
+        let mut kept_on_left = 0;
+        for at in 0..own.len() {
+            let stays = !gone.contains(owner(own[at].counter));
+            own[kept] = own[at];
+            kept += usize::from(stays);
+            kept_on_left += usize::from(stays & (at < left.len()));
+        }
+        self.sizes = [kept_on_left, kept - kept_on_left].map(|size| size as u32);
+        &mut own[..kept]
     }
 }
 

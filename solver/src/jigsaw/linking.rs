@@ -6,7 +6,6 @@ use melt_geometry::{Edge, PointId, PointSet, Triangle};
 
 use super::assembly::Assembly;
 use super::hinges::{Flank, Hinges};
-use super::sieve::drop_gone;
 use super::star::Star;
 use super::{Counter, FREE, Fit, Jigsaw, Piece, counter, owner, side_of};
 use crate::Control;
@@ -80,9 +79,7 @@ impl Hinges {
     fn renumber_flanks(&mut self, numbers: &[Piece]) -> Vec<Across> {
         let mut across = vec![Across::default(); self.triangles.len()];
         for mut hinge in std::mem::take(&mut self.hinges) {
-            let [left, right] = hinge.sides();
-            let own = &mut self.flanks[left.start..right.end];
-            hinge.sizes = drop_gone(own, left.len(), &self.gone).map(|size| size as u32);
+            hinge.drop_gone(&mut self.flanks, &self.gone);
             let [left, right] = hinge.sides();
             for (own, opposite) in [(left.clone(), right.clone()), (right, left)] {
                 for flank in &mut self.flanks[own] {

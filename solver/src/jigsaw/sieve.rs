@@ -1,6 +1,6 @@
 //! Drops most of the pieces that fit no neighbour on some side, before any are linked.
 
-use super::hinges::{Flank, Hinges, PieceSet, sift_flanks};
+use super::hinges::{Hinges, sift_flanks};
 use super::{Fit, owner};
 use crate::Control;
 
@@ -33,40 +33,21 @@ impl Hinges {
                 return None;
             }
             for hinge in batch {
-                let [left, right] = hinge.sides();
-                let own = &mut flanks[left.start..right.end];
-                let sizes = drop_gone(own, left.len(), gone);
-                if sizes == [left.len(), right.len()] {
+                let before = hinge.sizes;
+                let own = hinge.drop_gone(flanks, gone);
+                if hinge.sizes == before {
                     continue;
                 }
-                let (left, right) = own[..sizes[0] + sizes[1]].split_at_mut(sizes[0]);
+                let on_left = hinge.sizes[0] as usize;
+                let (left, right) = own.split_at_mut(on_left);
                 let kept = sift_flanks(fit, hinge.ends, [left, right]);
                 let lone = left[kept[0]..].iter().chain(&right[kept[1]..]);
                 lone.for_each(|flank| gone.insert(owner(flank.counter)));
-                own.copy_within(sizes[0]..sizes[0] + kept[1], kept[0]);
+                own.copy_within(on_left..on_left + kept[1], kept[0]);
                 hinge.sizes = kept.map(|size| size as u32);
             }
         }
         hinges.retain(|hinge| hinge.sizes[0] > 0);
         Some(())
     }
-}
-
-/// Moves a hinge's flanks that are left to the front, and returns their number on each
-/// side.
-#[inline(always)]
-pub(super) fn drop_gone(
-    flanks: &mut [Flank],
-    on_left: usize,
-    gone: &PieceSet,
-) -> [usize; 2] {
-    let mut kept = 0;
-    let mut kept_on_left = 0;
-    for at in 0..flanks.len() {
-        let stays = !gone.contains(owner(flanks[at].counter));
-        flanks[kept] = flanks[at];
-        kept += usize::from(stays);
-        kept_on_left += usize::from(stays & (at < on_left));
-    }
-    [kept_on_left, kept - kept_on_left]
 }

@@ -59,8 +59,8 @@ impl Hinges {
         Some(sweep.found)
     }
 
-    /// From all triangles whose edges are long at the horizon. `None` if out of time, or if more than
-    /// `budget` must be stored.
+    /// From all triangles whose edges are long at the horizon. `None` if out of time, or
+    /// if more than `budget` must be stored.
     pub fn of_all(
         corners: &Corners,
         fit: Fit,

@@ -3,6 +3,7 @@
 use melt_geometry::{PointId, PointSet, Star};
 use rustc_hash::FxHashSet;
 
+use super::corners::from_left_to_right;
 use super::pruning::State;
 use super::row::{Entry, Row};
 use super::{Corner, Corners, Selection, Side, Window};
@@ -17,12 +18,11 @@ impl Window {
         budget: usize,
         control: &Control,
     ) -> Option<Window> {
-        let all = Corners::of_all(points);
-        let order = all.centres();
+        let order = from_left_to_right(points);
         // No earlier point lies in a triangle of later ones.
         let later = |at| &order[at..];
         let is_long = cutoff.long_pairs(points);
-        let builder = Builder::of_all(points, order, later, is_long, budget, control)?;
+        let builder = Builder::of_all(points, &order, later, is_long, budget, control)?;
         Some(builder.finish(points))
     }
 

@@ -36,9 +36,7 @@ impl Corners {
 
     /// All points as centres, from left to right.
     pub fn of_all(points: &PointSet) -> Corners {
-        let mut ids = points.ids().to_vec();
-        ids.sort_unstable_by(|&a, &b| points.lexicographic(a, b));
-        let mut corners = Corners::new(points, ids);
+        let mut corners = Corners::new(points, from_left_to_right(points));
         (0..points.len()).for_each(|_| corners.add_centre());
         corners
     }
@@ -122,6 +120,13 @@ impl Corners {
         let others = (0..self.len() as Corner).filter(move |&other| other != centre);
         others.map(move |other| [centre, other])
     }
+}
+
+/// All points, in lexicographic order.
+pub(super) fn from_left_to_right(points: &PointSet) -> Vec<PointId> {
+    let mut ids = points.ids().to_vec();
+    ids.sort_unstable_by(|&a, &b| points.lexicographic(a, b));
+    ids
 }
 
 #[inline(always)]

@@ -3,6 +3,7 @@
 use melt_geometry::{Mesh, PointId, PointSet};
 
 use super::Corners;
+use super::corners::from_left_to_right;
 use crate::instance::Cutoff;
 
 pub(crate) struct Selection<'a> {
@@ -19,8 +20,7 @@ pub(crate) struct Selection<'a> {
 impl<'a> Selection<'a> {
     /// With no edge allowed yet.
     pub fn new(points: &'a PointSet) -> Selection<'a> {
-        let mut ids = points.ids().to_vec();
-        ids.sort_unstable_by(|&a, &b| points.lexicographic(a, b));
+        let ids = from_left_to_right(points);
         Selection {
             points,
             in_sight: vec![Vec::new(); ids.len()],
