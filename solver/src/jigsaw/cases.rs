@@ -11,7 +11,7 @@ use crate::search::{Findings, Part, Visit};
 const LEAST_CHANGE: f64 = 0.01;
 
 impl Jigsaw {
-    /// The centre with the fewest choices for what has changed since its last visit. It
+    /// The centre with the least slack for what has changed since its last visit. It
     /// is of this `part` if one of those is due.
     pub(super) fn next_to_visit(
         &self,
@@ -26,7 +26,7 @@ impl Jigsaw {
             })
         };
         let is_foreign = |centre| centre as u32 % part.count.max(1) != part.number;
-        let cost = |centre| f64::from(self.choices_at(centre)) / change(centre);
+        let cost = |centre| self.slack_at(centre) / change(centre);
         let due = (0..visits.len()).filter(|&centre| change(centre) >= LEAST_CHANGE);
         due.min_by_key(|&centre| (is_foreign(centre), cost(centre).to_bits()))
     }

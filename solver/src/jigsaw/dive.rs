@@ -1,6 +1,6 @@
 //! A depth-first search for a solution, which gives up after some dead ends.
 //!
-//! It fills the slot with the fewest pieces first, and centres that have often failed
+//! It fills the slot with the least slack first, and centres that have often failed
 //! sooner. Of a few pieces for the slot, it takes the one that leaves the most others.
 
 use super::star::Slot;
@@ -140,7 +140,7 @@ impl Dive<'_> {
 
     fn tightest(&self, jigsaw: &Jigsaw) -> Option<usize> {
         let slack = |centre: usize| {
-            (jigsaw.choices_at(centre) as f32).sqrt() / (1.0 + self.blame[centre])
+            jigsaw.slack_at(centre).sqrt() as f32 / (1.0 + self.blame[centre])
         };
         let open = (0..self.blame.len()).filter(|&centre| jigsaw.choices_at(centre) > 1);
         open.min_by_key(|&centre| slack(centre).to_bits())

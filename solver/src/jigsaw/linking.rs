@@ -31,7 +31,7 @@ impl Hinges {
         let numbers = self.sort_pieces(fit.points);
         let across = has_time().then(|| self.renumber_flanks(&numbers))?;
         let Hinges { triangles, flanks, .. } = self;
-        let stars = has_time().then(|| Star::at_each(fit.points, centres, &triangles))?;
+        let stars = has_time().then(|| Star::at_each(fit, centres, &triangles))?;
         let mut assembly = Assembly::new(triangles.len(), stars);
         let mut fetched: Vec<Flank> = Vec::new();
         for (triangles, across) in triangles.chunks(BATCH).zip(across.chunks(BATCH)) {

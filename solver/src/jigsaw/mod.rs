@@ -98,6 +98,12 @@ impl Jigsaw {
         self.nodes[self.triangles.len() + centre][0]
     }
 
+    /// The less of this a centre has, the sooner its slot is searched. In a crowd most
+    /// pieces fail, so a wide slot there teaches more than a thin one elsewhere.
+    fn slack_at(&self, centre: usize) -> f64 {
+        f64::from(self.choices_at(centre)) / f64::from(self.stars[centre].crowd).powi(2)
+    }
+
     fn is_at_dead_end(&self) -> bool {
         (0..self.stars.len()).any(|centre| self.choices_at(centre) == 0)
     }

@@ -9,10 +9,12 @@
 
 use melt_geometry::{PointId, PointSet, Triangle};
 
-use super::Piece;
+use super::{Fit, Piece};
 
 pub(super) struct Star {
     centre: PointId,
+    /// The points that are too close to it at the horizon, and itself.
+    pub crowd: u32,
     /// The other ends of its edges, counter-clockwise.
     ring: Vec<PointId>,
     wedges: Vec<Wedge>,
@@ -34,11 +36,8 @@ pub(super) struct Slot {
 }
 
 impl Star {
-    pub fn at_each(
-        points: &PointSet,
-        centres: &[PointId],
-        pieces: &[Triangle],
-    ) -> Vec<Star> {
+    pub fn at_each(fit: Fit, centres: &[PointId], pieces: &[Triangle]) -> Vec<Star> {
+        let points = fit.points;
         let mut numbers = vec![None; points.rows()];
         centres.iter().zip(0u32..).for_each(|(&id, at)| numbers[id as usize] = Some(at));
         let mut corners = vec![Vec::new(); centres.len()];
@@ -62,7 +61,8 @@ impl Star {
                 let [from, to] = ends.map(|id| places[id as usize]);
                 Wedge { piece, from, to }
             };
-            Star { centre, ring, wedges: corners.into_iter().map(wedge).collect() }
+            let wedges = corners.into_iter().map(wedge).collect();
+            Star { centre, crowd: crowd(fit, centre), ring, wedges }
         };
         centres.iter().zip(corners).map(star).collect()
     }
@@ -88,7 +88,7 @@ impl Star {
             wedge.from = places[wedge.from as usize];
             wedge.to = places[wedge.to as usize];
         }
-        Star { centre: self.centre, ring, wedges }
+        Star { ring, wedges, ..*self }
     }
 
     /// The slot with the fewest pieces, of those that leave a choice if any does.
@@ -117,6 +117,12 @@ impl Star {
             pieces: covering.map(|wedge| wedge.piece).collect(),
         }
     }
+}
+
+fn crowd(fit: Fit, centre: PointId) -> u32 {
+    let is_long = fit.horizon.long_pairs(fit.points);
+    let is_close = |&&id: &&PointId| id == centre || !is_long(centre, id);
+    fit.points.ids().iter().filter(is_close).count() as u32
 }
 
 /// The other ends of some edges, counter-clockwise around `centre`.
