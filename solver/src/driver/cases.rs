@@ -1,15 +1,14 @@
-//! The test that goes through cases on all points of a set too large for dives.
+//! The test that steps down from the upper bound with the jigsaw of all points.
 //!
-//! It never holds all triangles, and only tries to refute its threshold.
+//! It never holds all triangles, so it reaches larger sets than a window does.
 
 use std::time::Duration;
 
+use super::puzzle::{Puzzle, Until};
 use super::repair;
 use super::test_run::{Refutation, TestRun};
-use crate::certificate::Cases;
-use crate::jigsaw::{Fit, Jigsaw, Search};
-use crate::search::{Budget, whole_window_seconds};
-use crate::{Certificate, SolveError};
+use crate::SolveError;
+use crate::search::whole_window_seconds;
 
 /// With less than this share of its usual time, it would end before the first case. Local
 /// search gets that time.
@@ -24,13 +23,7 @@ pub(super) fn run(run: &mut TestRun) -> Result<Option<Refutation>, SolveError> {
     if run.slice.sparing(Duration::from_secs_f64(least)).should_stop() {
         return repair::run(run);
     }
-    let fit = Fit::new(points, run.cutoff());
-    let refute = || {
-        let jigsaw = Jigsaw::of_all(fit, Budget::for_cases_alone(), &run.slice)?;
-        let mut search = Search::new(jigsaw, fit, Default::default(), run.seed);
-        search.refute(&run.slice).then_some(search.findings.steps)
-    };
-    let steps = run.timings.time("pruning", refute);
-    let certificate = |steps| Certificate::Cases(Cases { centres: None, steps });
-    Ok(steps.map(|steps| (run.forbidden, certificate(steps))))
+    let Some(mut puzzle) = Puzzle::of_all(run) else { return Ok(None) };
+    let refutation = puzzle.work(run, Until::Decided, &run.slice.clone())?;
+    Ok(refutation.or_else(|| puzzle.finish(run)))
 }

@@ -60,7 +60,7 @@ impl TestRun<'_> {
             Some(pruned) => {
                 Certificate::Pruning(Replay { pruned, stranded: dead_end.stranded() })
             }
-            None => by_cases(window, Vec::new()),
+            None => by_cases(Some(window), Vec::new()),
         }
     }
 
@@ -101,8 +101,8 @@ impl TestRun<'_> {
 }
 
 /// The certificate of `steps` that refute the jigsaw of `window`.
-pub(super) fn by_cases(window: &Window, steps: Vec<Deduction>) -> Certificate {
-    Certificate::Cases(Cases { centres: centres(window), steps })
+pub(super) fn by_cases(window: Option<&Window>, steps: Vec<Deduction>) -> Certificate {
+    Certificate::Cases(Cases { centres: window.and_then(centres), steps })
 }
 
 fn centres(window: &Window) -> Option<Vec<PointId>> {

@@ -9,12 +9,13 @@ use super::proving::by_cases;
 use super::test_run::{Refutation, TestRun};
 use crate::instance::Cutoff;
 use crate::jigsaw::{Ending, Fit, Jigsaw, Search};
-use crate::search::Lesson;
+use crate::search::{Budget, Lesson};
 use crate::window::Window;
 use crate::{Control, SolveError};
 
 pub(super) struct Puzzle<'a> {
-    window: &'a Window,
+    /// `None` on all points.
+    open_window: Option<&'a Window>,
     search: Search<'a>,
     /// The longest pair that is forbidden by now.
     forbidden: Edge,
@@ -37,25 +38,38 @@ impl<'a> Puzzle<'a> {
         window: &'a Window,
         control: &Control,
     ) -> Option<Puzzle<'a>> {
+        let build = |fit| Jigsaw::new(window, fit, control);
+        Puzzle::start(run, Some(window).filter(|it| !it.is_closed()), build)
+    }
+
+    /// That of all points, without a window. It leans towards a refutation.
+    pub fn of_all<'b: 'a>(run: &mut TestRun<'b>) -> Option<Puzzle<'a>> {
+        let (cutoff, slice) = (run.cutoff(), run.slice.clone());
+        let build = |fit| Jigsaw::of_all(fit, cutoff, Budget::for_cases(), &slice);
+        let mut puzzle = Puzzle::start(run, None, build)?;
+        puzzle.search.favour_cases();
+        Some(puzzle)
+    }
+
+    fn start<'b: 'a>(
+        run: &mut TestRun<'b>,
+        open_window: Option<&'a Window>,
+        build: impl FnOnce(Fit<'b>) -> Option<Jigsaw>,
+    ) -> Option<Puzzle<'a>> {
         let threshold = run.test.threshold;
-        let lesson = window.is_closed().then(|| run.inherited.at(threshold)).flatten();
-        let (horizon, short_at_horizon) = match window.is_closed() {
-            true => horizon(run, lesson.as_ref())?,
-            false => (threshold, run.cutoff()),
+        let lesson = open_window.is_none().then(|| run.inherited.at(threshold)).flatten();
+        let (horizon, short_at_horizon) = match open_window {
+            None => horizon(run, lesson.as_ref())?,
+            Some(_) => (threshold, run.cutoff()),
         };
         let fit = Fit::new(run.instance.points, short_at_horizon);
-        let jigsaw = run.timings.time("pruning", || Jigsaw::new(window, fit, control))?;
+        let jigsaw = run.timings.time("pruning", || build(fit))?;
         let mut search = Search::new(jigsaw, fit, run.test.part, run.seed);
         if let Some(lesson) = lesson {
             run.timings.time("pruning", || search.resume(&lesson.findings));
         }
-        Some(Puzzle {
-            window,
-            search,
-            forbidden: run.forbidden,
-            horizon,
-            has_stalled: false,
-        })
+        let forbidden = run.forbidden;
+        Some(Puzzle { open_window, search, forbidden, horizon, has_stalled: false })
     }
 
     pub fn has_stalled(&self) -> bool {
@@ -74,10 +88,10 @@ impl<'a> Puzzle<'a> {
             match run.timings.time("pruning", || self.search.run(control)) {
                 Ending::Refuted => {
                     let steps = std::mem::take(&mut self.search.findings.steps);
-                    return Ok(Some((self.forbidden, by_cases(self.window, steps))));
+                    return Ok(Some((self.forbidden, by_cases(self.open_window, steps))));
                 }
                 Ending::Solved(triangles) => {
-                    run.adopt(self.window, &triangles)?;
+                    run.adopt(self.open_window, &triangles)?;
                     if !self.climb(run) {
                         break;
                     }
@@ -95,7 +109,7 @@ impl<'a> Puzzle<'a> {
 
     /// Forbids the shortest edge of the best witness, if it can and that is still open.
     fn climb(&mut self, run: &TestRun) -> bool {
-        let obstacle = run.search.obstacle().filter(|_| self.window.is_closed());
+        let obstacle = run.search.obstacle().filter(|_| self.open_window.is_none());
         let forbidden = self.search.climb_past(obstacle.into_iter());
         self.forbidden = forbidden.unwrap_or(self.forbidden);
         forbidden.is_some()
@@ -105,13 +119,13 @@ impl<'a> Puzzle<'a> {
     pub fn finish(mut self, run: &mut TestRun) -> Option<Refutation> {
         let bound =
             run.timings.time("pruning", || self.search.take_bound(self.forbidden));
-        if self.window.is_closed()
+        if self.open_window.is_none()
             && let Some(index) = run.instance.bound(self.forbidden).index
         {
             let thresholds = index + 1..=self.horizon;
             run.learnt = Lesson { thresholds, findings: self.search.findings }.into();
         }
-        bound.map(|(edge, steps)| (edge, by_cases(self.window, steps)))
+        bound.map(|(edge, steps)| (edge, by_cases(self.open_window, steps)))
     }
 }
 

@@ -95,7 +95,7 @@ fn ask_engine(
     match run.solve(&mut *run.test.engine.start(), &program, control)? {
         Answer::Infeasible => return run.prove_conflict(&program, Some(window)),
         Answer::Feasible(solution) => {
-            run.adopt(window, &triangles::chosen(&program, &solution))?
+            run.adopt(Some(window), &triangles::chosen(&program, &solution))?
         }
         Answer::Unknown => {}
     }

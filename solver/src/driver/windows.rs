@@ -67,15 +67,13 @@ impl TestRun<'_> {
         Some((edge, self.prove_dead_end(&window, dead_end)))
     }
 
-    /// Carries on the local search from a solution of the window.
+    /// Carries on the local search from a solution of the window, or else of all points.
     pub fn adopt(
         &mut self,
-        window: &Window,
+        window: Option<&Window>,
         triangles: &[Triangle],
     ) -> Result<(), SolveError> {
-        if window.is_closed() {
-            self.replace(triangles)?;
-        } else {
+        if let Some(window) = window.filter(|it| !it.is_closed()) {
             // The open sides may cross anything, so the edges at centres go last.
             let mut edges: Vec<_> =
                 triangles.iter().copied().flat_map(Edge::sides_of).collect();
@@ -84,6 +82,8 @@ impl TestRun<'_> {
                 !corners.is_open(edge.ends().map(|id| corners.of(id)))
             });
             edges.into_iter().for_each(|edge| self.search.force(edge));
+        } else {
+            self.replace(triangles)?;
         }
         self.scout();
         Ok(())

@@ -8,6 +8,7 @@ use super::{
     Counter, FREE, Fit, Jigsaw, LINKS_AT_ONCE, Node, Piece, counter, owner, side_of,
 };
 use crate::Control;
+use crate::instance::Cutoff;
 use crate::window::{Corners, Window};
 
 impl Jigsaw {
@@ -17,11 +18,16 @@ impl Jigsaw {
         Jigsaw::of_hinges(hinges, window.centres(), fit, control)
     }
 
-    /// The jigsaw of all points at the horizon itself, without ever holding all their
-    /// triangles. `None` if out of time, or if it must hold more than `budget`.
-    pub fn of_all(fit: Fit, budget: usize, control: &Control) -> Option<Jigsaw> {
+    /// The jigsaw of all points, without ever holding all their triangles. `None` if out
+    /// of time, or if it must hold more than `budget`.
+    pub fn of_all(
+        fit: Fit,
+        cutoff: Cutoff,
+        budget: usize,
+        control: &Control,
+    ) -> Option<Jigsaw> {
         let corners = Corners::of_all(fit.points);
-        let hinges = Hinges::of_all(&corners, fit, budget, control)?;
+        let hinges = Hinges::of_all(&corners, fit, cutoff, budget, control)?;
         Jigsaw::of_hinges(hinges, corners.centres(), fit, control)
     }
 
@@ -118,7 +124,8 @@ impl Assembly {
             removed: Vec::new(),
             uncounted: 0,
             work: 0,
-            scratch: Default::default(),
+            gathered: Vec::new(),
+            copies: Default::default(),
         }
     }
 }

@@ -11,10 +11,10 @@ use crate::search::Findings;
 use crate::window::Window;
 
 /// Drops triangles that lack a neighbour, one look at all pairs after the other.
-fn by_definition(fit: Fit, centres: &[PointId]) -> BTreeSet<Triangle> {
+fn by_definition(fit: Fit, cutoff: Cutoff, centres: &[PointId]) -> BTreeSet<Triangle> {
     let points = fit.points;
     let turns = |[a, b, c]: Triangle| [[a, b, c], [b, c, a], [c, a, b]];
-    let is_long = |edge: &Edge| !fit.horizon.is_short(points, *edge);
+    let is_long = |edge: &Edge| !cutoff.is_short(points, *edge);
     let mut left = BTreeSet::new();
     for &a in centres {
         triangles_around(points, a, points.ids(), |b, c| {
@@ -55,20 +55,21 @@ fn a_new_jigsaw_has_exactly_the_pieces_that_have_neighbours() {
         let points =
             PointSet::new(&generators[seed % 3].generate(n, seed as u64)).unwrap();
         let threshold = 2 + (seed % 7 * n / 25) as u64;
-        let cutoff =
-            Cutoff::UpTo(Instance::new(&points).longest_forbidden(threshold).unwrap());
-        let fit = Fit::new(&points, cutoff);
+        let [cutoff, horizon] = [threshold, threshold + seed as u64 % 4].map(|index| {
+            Cutoff::UpTo(Instance::new(&points).longest_forbidden(index).unwrap())
+        });
+        let fit = Fit::new(&points, horizon);
         let all = points.ids();
         let some = &all[..all.len() / 3];
         let on_window = |centres| {
             let window = Window::around(&points, centres, cutoff, usize::MAX, &control);
             Jigsaw::new(&window.unwrap(), fit, &control)
         };
-        let of_all = Jigsaw::of_all(fit, usize::MAX, &control);
+        let of_all = Jigsaw::of_all(fit, cutoff, usize::MAX, &control);
         for (centres, jigsaw) in
             [(all, of_all), (all, on_window(all)), (some, on_window(some))]
         {
-            let expected = by_definition(fit, centres);
+            let expected = by_definition(fit, cutoff, centres);
             let is_covered = |centre| expected.iter().any(|it| it.contains(centre));
             let expected = centres.iter().all(is_covered).then_some(&expected);
             assert_eq!(pieces(&jigsaw.unwrap()).as_ref(), expected, "seed {seed}");
@@ -82,10 +83,11 @@ fn a_new_jigsaw_has_exactly_the_pieces_that_have_neighbours() {
 fn without_room_or_time_there_is_no_jigsaw() {
     let points = PointSet::new(&Generator::Normal.generate(60, 1)).unwrap();
     let forbidden = Instance::new(&points).longest_forbidden(10).unwrap();
-    let fit = Fit::new(&points, Cutoff::UpTo(forbidden));
+    let cutoff = Cutoff::UpTo(forbidden);
+    let fit = Fit::new(&points, cutoff);
     let control = Control::default();
-    assert!(Jigsaw::of_all(fit, 100_000, &control).is_some());
-    assert!(Jigsaw::of_all(fit, 100, &control).is_none());
+    assert!(Jigsaw::of_all(fit, cutoff, 100_000, &control).is_some());
+    assert!(Jigsaw::of_all(fit, cutoff, 100, &control).is_none());
     control.cancel();
-    assert!(Jigsaw::of_all(fit, 100_000, &control).is_none());
+    assert!(Jigsaw::of_all(fit, cutoff, 100_000, &control).is_none());
 }

@@ -41,13 +41,9 @@ impl Jigsaw {
         let slot = self.stars[centre].thinnest_slot(|piece| self.has(piece));
         let known = self.removed.len();
         let mut always_gone: Option<Vec<Piece>> = None;
-        self.try_each(&slot, |case, _, result| {
-            match (result, &mut always_gone) {
-                (Err(_), _) => {}
-                (Ok(()), None) => always_gone = Some(case.removed[known..].to_vec()),
-                (Ok(()), Some(gone)) => gone.retain(|&piece| !case.has(piece)),
-            }
-            !control.should_stop()
+        self.for_each_case(&slot, control, |case| match &mut always_gone {
+            None => always_gone = Some(case.removed[known..].to_vec()),
+            Some(gone) => gone.retain(|&piece| !case.has(piece)),
         });
         // Some cases may be missing then.
         if control.should_stop() {

@@ -31,6 +31,7 @@ mod search;
 mod sieve;
 mod sifting;
 mod star;
+mod supposing;
 mod sweep;
 #[cfg(test)]
 mod tests;
@@ -76,7 +77,9 @@ pub(crate) struct Jigsaw {
     uncounted: usize,
     /// The pieces removed so far, also those that came back. One takes about 100 ns.
     work: u64,
-    scratch: removal::Scratch,
+    /// Room for the links of the pieces at hand.
+    gathered: Vec<Counter>,
+    copies: supposing::Copies,
 }
 
 /// The centre with this number has no piece left for its slot.

@@ -2,26 +2,10 @@
 
 use std::ops::Range;
 
-use super::star::Slot;
-use super::{
-    Counter, DeadEnd, GONE, Jigsaw, LINKS_AT_ONCE, LINKS_START, Node, Piece, owner,
-};
-
-/// Copying this many nodes takes as long as bringing one piece back.
-const COPIED_PER_UNDO: usize = 40;
+use super::{DeadEnd, GONE, Jigsaw, LINKS_AT_ONCE, LINKS_START, Node, Piece, owner};
 
 /// Taking this many pieces at a time lets the memory fetch their links side by side.
 const BATCH: usize = 64;
-
-/// Room that removals use again and again.
-#[derive(Default)]
-pub(super) struct Scratch {
-    links: Vec<Counter>,
-    /// The nodes before the pieces of a slot were tried, if a copy pays.
-    nodes: Vec<Node>,
-    /// Whether it did the last time.
-    wants_copy: bool,
-}
 
 impl Jigsaw {
     /// After a dead end, only going back makes sense.
@@ -41,45 +25,6 @@ impl Jigsaw {
         result
     }
 
-    /// Puts `piece` in its `slot`. Whatever overlaps it goes in turn, so this needs no
-    /// geometry.
-    pub(super) fn suppose(&mut self, piece: Piece, slot: &Slot) -> Result<(), DeadEnd> {
-        self.remove(slot.pieces.iter().copied().filter(|&other| other != piece))
-    }
-
-    /// Shows `visit` the jigsaw with each piece of `slot` supposed in turn, for as long
-    /// as it returns true.
-    pub(super) fn try_each(
-        &mut self,
-        slot: &Slot,
-        mut visit: impl FnMut(&Jigsaw, Piece, Result<(), DeadEnd>) -> bool,
-    ) {
-        let kept = self.removed.len();
-        let mut has_copy = false;
-        let mut is_large = self.scratch.wants_copy;
-        self.scratch.wants_copy = false;
-        for &piece in &slot.pieces {
-            if is_large && !has_copy {
-                self.scratch.nodes.clone_from(&self.nodes);
-                has_copy = true;
-            }
-            let result = self.suppose(piece, slot);
-            let goes_on = visit(self, piece, result);
-            is_large = COPIED_PER_UNDO * (self.uncounted - kept) > self.nodes.len();
-            self.scratch.wants_copy |= is_large;
-            if is_large && has_copy {
-                self.nodes.copy_from_slice(&self.scratch.nodes);
-                self.removed.truncate(kept);
-                self.uncounted = kept;
-            } else {
-                self.undo(kept);
-            }
-            if !goes_on {
-                break;
-            }
-        }
-    }
-
     fn propagate(&mut self) -> Result<(), DeadEnd> {
         let first_centre = self.triangles.len() as Piece;
         let mut result = Ok(());
@@ -88,7 +33,7 @@ impl Jigsaw {
             let gathered = self.gather_links(self.uncounted..end);
             self.uncounted = end;
             let counts = self.nodes.as_flattened_mut();
-            let links = &mut self.scratch.links[..gathered];
+            let links = &mut self.gathered[..gathered];
             let mut emptied = 0;
             for at in 0..links.len() {
                 // Which counts reach zero is hard to predict, so this has no branch.
@@ -116,9 +61,7 @@ impl Jigsaw {
             let gathered = self.gather_links(start..self.uncounted);
             self.uncounted = start;
             let counts = self.nodes.as_flattened_mut();
-            self.scratch.links[..gathered]
-                .iter()
-                .for_each(|&link| counts[link as usize] += 1);
+            self.gathered[..gathered].iter().for_each(|&link| counts[link as usize] += 1);
         }
         for piece in self.removed.drain(kept..) {
             let counts = &mut self.nodes[piece as usize][..LINKS_START];
@@ -132,7 +75,7 @@ impl Jigsaw {
         let mut gathered = 0;
         for &piece in &self.removed[removed] {
             let Range { start, end } = self.links_of(piece);
-            let room = &mut self.scratch.links;
+            let room = &mut self.gathered;
             if room.len() < gathered + end - start + LINKS_AT_ONCE {
                 room.resize(gathered + end - start + LINKS_AT_ONCE, 0);
             }

@@ -9,8 +9,10 @@ use crate::Control;
 use crate::certificate::{Deduction, outermost};
 use crate::search::{Findings, Part};
 
-/// Cases and dives get equal work. A dive is due once cases are this far ahead, for each
-/// piece.
+/// Cases get so many times the work of dives: usually, and where they are favoured.
+const PRICE_OF_DIVES: i64 = 3;
+const HIGH_PRICE_OF_DIVES: i64 = 10;
+/// A dive is due once cases are this far ahead, for each piece.
 const LEAD_PER_PIECE: i64 = 3;
 /// Pentagons wait for this much work for each piece, which settles an easy jigsaw.
 const WORK_BEFORE_PENTAGONS: u64 = 2;
@@ -37,6 +39,8 @@ pub(crate) struct Search<'a> {
     checked_at: Option<usize>,
     /// The work by which cases are ahead of dives.
     lead: i64,
+    /// What their work counts for in that.
+    price_of_dives: i64,
 }
 
 impl<'a> Search<'a> {
@@ -48,6 +52,7 @@ impl<'a> Search<'a> {
             instinct: Instinct::new(centres, seed),
             checked_at: None,
             lead: 0,
+            price_of_dives: PRICE_OF_DIVES,
             jigsaw,
             fit,
             part,
@@ -78,7 +83,7 @@ impl<'a> Search<'a> {
             let Ok(has_cases_left) = self.deduce(control) else { return Ending::Refuted };
             let start = self.jigsaw.work;
             let ending = self.leap(control).unwrap_or_else(|| self.dive(control));
-            self.lead -= (self.jigsaw.work - start) as i64;
+            self.lead -= self.price_of_dives * (self.jigsaw.work - start) as i64;
             if !has_cases_left || !matches!(ending, Ending::Open) {
                 return ending;
             }
@@ -96,12 +101,10 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Tries for a refutation alone, by pentagons and cases. Returns whether it found one.
-    pub fn refute(&mut self, control: &Control) -> bool {
-        // Pentagons are due at once, and a dive never is.
+    /// From now on dives get less of the work, and pentagons are due at once.
+    pub fn favour_cases(&mut self) {
         self.checked_at = Some(usize::MAX);
-        self.lead = i64::MIN;
-        self.jigsaw.is_at_dead_end() || self.deduce(control).is_err()
+        self.price_of_dives = HIGH_PRICE_OF_DIVES;
     }
 
     /// Goes through cases until a dive is due. Returns whether any centre is still worth

@@ -16,6 +16,7 @@ use melt_geometry::{PointId, Star};
 use super::hinges::{Flank, Hinge, Hinges, sift_flanks};
 use super::{Counter, Fit, Piece, counter, owner};
 use crate::Control;
+use crate::instance::Cutoff;
 use crate::window::{Corner, Corners, Window};
 
 /// The counter of a triangle that is not a piece yet.
@@ -59,15 +60,16 @@ impl Hinges {
         Some(sweep.found)
     }
 
-    /// From all triangles whose edges are long at the horizon. `None` if out of time, or
+    /// From all triangles whose edges are long by `cutoff`. `None` if out of time, or
     /// if more than `budget` must be stored.
     pub fn of_all(
         corners: &Corners,
         fit: Fit,
+        cutoff: Cutoff,
         budget: usize,
         control: &Control,
     ) -> Option<Hinges> {
-        let is_long = fit.horizon.long_pairs(fit.points);
+        let is_long = cutoff.long_pairs(fit.points);
         let mut sweep = Sweep::new(corners, fit);
         for (centre, &a) in (0..).zip(corners.centres()) {
             if control.should_stop() || sweep.found.triangles.len() > budget {

@@ -5,13 +5,13 @@ use std::time::Duration;
 use super::TestKind;
 use crate::memory;
 
-/// Up to this many points, dives and weights on all of them are within reach.
+/// Up to this many points, a window and weights on all of them are within reach.
 pub(crate) const SMALL_SET: usize = 1_600;
 /// The most triangles for pruning alone. The verifier allows a few more.
 const LARGEST_PRUNED: usize = 160_000_000;
 /// What pruning alone takes for each triangle, with room to spare.
 const BYTES_PER_PRUNED: u64 = 20;
-/// The most triangles for cases alone. They store about a fifth, in these bytes each.
+/// The most triangles for cases. They store about a fifth, in these bytes each.
 const LARGEST_FOR_CASES: usize = 80_000_000;
 const BYTES_PER_STORED: u64 = 200;
 /// Sets differ from random ones, so a window may have this many times its budget.
@@ -56,8 +56,8 @@ impl Budget {
         room_for(BYTES_PER_PRUNED, LARGEST_PRUNED)
     }
 
-    /// The most triangles that cases alone may store.
-    pub fn for_cases_alone() -> usize {
+    /// The most triangles that cases may store.
+    pub fn for_cases() -> usize {
         room_for(BYTES_PER_STORED, Budget::LARGEST)
     }
 

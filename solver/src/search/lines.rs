@@ -33,11 +33,11 @@ pub(super) const LINES: [Line; 10] = {
         Line { kind: Repair,     aim: FirstOpen,  shares: [1.5, 3.0], first_round: 0, copies: ANY },
         Line { kind: Restart,    aim: FirstOpen,  shares: [1.0, 3.0], first_round: 0, copies: ANY },
         Line { kind: Refit,      aim: FirstOpen,  shares: [3.5, 0.0], first_round: 4, copies: ANY },
-        Line { kind: Triangles,  aim: BelowUpper, shares: [1.0, 0.5], first_round: 2, copies: STEPS },
+        Line { kind: Triangles,  aim: BelowUpper, shares: [0.0, 0.5], first_round: 2, copies: STEPS },
         Line { kind: Weights,    aim: BelowUpper, shares: [0.5, 0.2], first_round: 7, copies: STEPS },
         Line { kind: Weights,    aim: FirstOpen,  shares: [0.3, 0.2], first_round: 7, copies: 1 },
-        Line { kind: Pruning,    aim: FirstOpen,  shares: [2.0, 50.0], first_round: 1, copies: 1 },
-        Line { kind: Cases,      aim: BelowUpper, shares: [0.0, 4.0], first_round: 2, copies: 1 },
+        Line { kind: Pruning,    aim: FirstOpen,  shares: [7.0, 50.0], first_round: 1, copies: 1 },
+        Line { kind: Cases,      aim: BelowUpper, shares: [7.0, 4.0], first_round: 2, copies: 1 },
     ]
 };
 
@@ -85,25 +85,9 @@ impl Line {
         self.shares[usize::from(points > SMALL_SET)]
     }
 
-    /// Whether its longer tests search the jigsaw of all points.
-    pub fn has_jigsaw(&self, points: usize) -> bool {
+    /// Whether its longer tests search the jigsaw of all points, from the lower bound up.
+    pub fn climbs(&self, points: usize) -> bool {
         self.kind == TestKind::Triangles && points <= SMALL_SET
-    }
-
-    /// Its share over that of the line of the same kind with the other aim.
-    pub fn share_over_twin(&self, points: usize) -> f64 {
-        let twin = LINES.iter().find(|it| it.kind == self.kind && it.aim != self.aim);
-        self.share(points) / twin.unwrap_or(self).share(points)
-    }
-
-    /// The largest step down, as a part of the gap. A jigsaw is too slow to waste on a
-    /// step that seldom succeeds.
-    pub fn largest_step(&self, points: usize) -> f64 {
-        match self.kind {
-            TestKind::Cases => 0.4,
-            _ if self.has_jigsaw(points) => 0.25,
-            _ => 0.5,
-        }
     }
 
     /// Most lines gain little from a part of the points, so they also wait for the round
@@ -124,21 +108,16 @@ impl Line {
         (seconds / first_slice(Some(self), points)).log2().ceil() as i32
     }
 
-    /// The first round from this one on that is not skipped. Cases alone skip all that are
-    /// too short, so that they need not wait until the others have come as far.
+    /// The first round from this one on that is not skipped. Cases skip all that are too
+    /// short, so that they need not wait until the others have come as far.
     pub fn worthwhile(&self, round: u32, points: usize) -> u32 {
         let for_all = self.round_for_all(points);
-        if self.kind == TestKind::Cases {
-            return round.max(for_all.max(0) as u32);
-        }
-        let rounds = match self.aim {
-            Aim::FirstOpen => SKIPPED_FOR_JIGSAW,
-            Aim::BelowUpper => SKIPPED_FOR_STEP,
+        let skipped = match self.kind {
+            TestKind::Cases if points <= SMALL_SET => 0..for_all + SKIPPED_FOR_STEP,
+            TestKind::Cases => 0..for_all,
+            _ if self.climbs(points) => for_all..for_all + SKIPPED_FOR_JIGSAW,
+            _ => 0..0,
         };
-        let skipped = for_all..for_all + rounds;
-        match self.has_jigsaw(points) && skipped.contains(&(round as i32)) {
-            true => skipped.end as u32,
-            false => round,
-        }
+        if skipped.contains(&(round as i32)) { skipped.end as u32 } else { round }
     }
 }

@@ -8,6 +8,8 @@ mod lines;
 mod paper_schedule;
 mod progress;
 mod schedule;
+#[cfg(test)]
+mod schedule_tests;
 mod threshold_test;
 
 pub use bracket::{Bracket, Contradiction, Standing, Tightened, UpperBound};

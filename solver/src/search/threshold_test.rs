@@ -86,7 +86,7 @@ pub enum TestKind {
     Weights,
     /// Pruning alone on all points, at ever higher thresholds until it refutes one.
     Pruning,
-    /// The jigsaw's cases alone on all points, where those are too many for dives.
+    /// The jigsaw of all points, without a window and with few dives.
     Cases,
     /// One of the paper's integer programs; with a target, IP 4.7.
     Paper(PaperOptions),
@@ -130,11 +130,16 @@ impl Test {
         rustc_hash::FxBuildHasher.hash_one(identity) >> 1
     }
 
-    /// The highest threshold that a `triangles` test climbs to. A quarter more slows its
-    /// refutations by about as much.
+    /// The highest threshold that a test on all points climbs to. A quarter more slows
+    /// its refutations by about as much, and takes more memory. So cases climb only if
+    /// their target is close.
     pub(crate) fn horizon(&self) -> u64 {
-        let reach = self.threshold.saturating_add(self.threshold / 4);
-        reach.min(self.target.unwrap_or(u64::MAX)).max(self.threshold)
+        let reach = |parts| self.threshold.saturating_add(self.threshold / parts);
+        let highest = match self.kind {
+            TestKind::Cases => self.target.filter(|&it| it <= reach(12)).unwrap_or(0),
+            _ => reach(4).min(self.target.unwrap_or(u64::MAX)),
+        };
+        highest.max(self.threshold)
     }
 
     /// Whether bounds with these indices already answer the test.
@@ -148,7 +153,7 @@ impl Test {
                 | TestKind::Paper(_)
         );
         let highest = match self.kind {
-            TestKind::Triangles => self.horizon(),
+            TestKind::Triangles | TestKind::Cases => self.horizon(),
             _ => self.target.filter(|_| optimises).unwrap_or(self.threshold),
         };
         lower >= highest

@@ -98,23 +98,32 @@ fn pruning_all_points_gives_a_proved_bound_at_or_above_the_optimum() {
 }
 
 #[test]
-fn cases_alone_never_refute_the_optimum_and_prove_what_lies_beyond() {
+fn cases_find_the_optimum_and_prove_what_lies_beyond() {
     let dense = [24, 28, 88, 154].map(|seed| generated(Generator::Normal, 90, seed));
     let mut with_steps = 0;
     for points in (0..150).map(|seed| degenerate(seed, 18).1).chain(dense) {
         let solution = solved(&points, None);
         let optimum = solution.lower.index.unwrap();
         let delaunay = Mesh::delaunay(&points).into_triangles();
-        let refutation = |threshold| {
+        let run = |threshold, target| {
             let test = Test::new(threshold, TestKind::Cases, Engine::Cadical);
-            let test = Test { round: 14, ..test };
-            run_test(&points, &test, &delaunay, &Control::default()).unwrap().refutation
+            let test = Test { round: 14, target, ..test };
+            run_test(&points, &test, &delaunay, &Control::default()).unwrap()
         };
-        assert!(optimum == 1 || refutation(optimum).is_none(), "{}", points.to_text());
-        let Some((upper, certificate)) = refutation(optimum + 1) else { continue };
-        with_steps += usize::from(!serde_json::json!(certificate)["steps"][0].is_null());
-        let verdict = verified(&points, &Solution { upper, certificate, ..solution });
-        assert!(verdict.optimal_proved, "{}", points.to_text());
+        let mut refutations = vec![run(optimum + 1, None).refutation.unwrap()];
+        // From just below, it climbs to both bounds if the target is close enough.
+        for threshold in (2..=optimum).rev().take(2) {
+            let outcome = run(threshold, Some(optimum + 1));
+            let reached = outcome.witness.unwrap().1.index.unwrap();
+            assert!((threshold..=optimum).contains(&reached), "{}", points.to_text());
+            refutations.extend(outcome.refutation);
+        }
+        for (upper, certificate) in refutations {
+            let steps = &serde_json::json!(certificate)["steps"];
+            with_steps += usize::from(!steps[0].is_null());
+            let claim = Solution { upper, certificate, ..solution.clone() };
+            assert!(verified(&points, &claim).optimal_proved, "{}", points.to_text());
+        }
     }
     assert!(with_steps >= 2, "{with_steps}");
 }

@@ -12,7 +12,7 @@ use crate::window::Selection;
 
 /// How often the witness is taken as it is, and how often it is combed along its own
 /// grain. The other guesses turn to a new direction.
-const SHARE_UNCOMBED: f64 = 0.1;
+const SHARE_UNCOMBED: f64 = 0.35;
 const SHARE_ALONG_GRAIN: f64 = 0.2;
 /// In radians, the most that a guess along the grain strays from it.
 const STRAYING: f64 = 0.4;
@@ -23,15 +23,26 @@ const TURNS_PER_TEST: f64 = 5.0;
 /// The points are squeezed by their number to a power between these.
 const POWERS: [f64; 2] = [0.4, 0.52];
 /// An edge may cross between so many times the root of the number of points. That grows
-/// with the failures to the power below.
+/// with the failures to a power: faster for the witness as it is, which has no other way
+/// to vary.
 const CROSSINGS: [f64; 2] = [1.1, 1.5];
 const GROWTH_POWER: f64 = 0.15;
+const UNCOMBED_GROWTH_POWER: f64 = 0.33;
+/// Each solution must come within so many times the time that the jigsaw took to build.
+/// Near the witness there mostly is one.
+const PATIENCE: u32 = 2;
+const UNCOMBED_PATIENCE: u32 = 8;
 /// The sparse outskirts follow no grain. They need edges near the Delaunay triangulation,
 /// with this share of the crossings, and near the witness, with these few.
 const SHARE_NEAR_DELAUNAY: f64 = 0.2;
 const CROSSINGS_OF_WITNESS: usize = 3;
 /// The witness's grain is that of one of so many parts of its triangles.
 const PARTS_FOR_GRAIN: usize = 4;
+
+pub(super) struct Guess<'a> {
+    pub selection: Selection<'a>,
+    pub patience: u32,
+}
 
 pub(super) struct Guesser {
     pub random: fastrand::Rng,
@@ -44,15 +55,15 @@ impl Guesser {
         Guesser { random, angle: TURN * TURNS_PER_TEST * f64::from(test.serial) }
     }
 
-    /// The edges of one guess, for a search that is held up at `centre`.
-    pub fn select<'a>(
+    /// One guess for a search that is held up at `centre`.
+    pub fn guess<'a>(
         &mut self,
         search: &LocalSearch<'a>,
         centre: PointId,
         failures: f64,
         cutoff: Cutoff,
         control: &Control,
-    ) -> Selection<'a> {
+    ) -> Guess<'a> {
         let points = search.points();
         let size = points.len() as f64;
         let mut mesh = search.mesh().clone();
@@ -64,10 +75,12 @@ impl Guesser {
             self.turn()
         };
         let squeeze = Squeeze { centre, angle, factor: size.powf(self.between(POWERS)) };
-        let growth = (1.0 + failures).powf(GROWTH_POWER);
+        let is_combed = kind >= SHARE_UNCOMBED;
+        let power = if is_combed { GROWTH_POWER } else { UNCOMBED_GROWTH_POWER };
+        let growth = (1.0 + failures).powf(power);
         let crossings = size.sqrt() * self.between(CROSSINGS) * growth;
         let mut selection = Selection::new(points);
-        if kind >= SHARE_UNCOMBED {
+        if is_combed {
             selection.allow_near(&mesh, CROSSINGS_OF_WITNESS, cutoff);
             comb(&mut mesh, points, Squeeze { factor: 1.0, ..squeeze }, control);
             selection.allow_near(
@@ -78,7 +91,8 @@ impl Guesser {
             comb(&mut mesh, points, squeeze, control);
         }
         selection.allow_near(&mesh, crossings as usize, cutoff);
-        selection
+        let patience = if is_combed { PATIENCE } else { UNCOMBED_PATIENCE };
+        Guess { selection, patience }
     }
 
     fn stray(&mut self) -> f64 {

@@ -10,12 +10,12 @@ use std::time::{Duration, Instant};
 
 use melt_geometry::{Edge, Triangle};
 
-use self::guess::Guesser;
+use self::guess::{Guess, Guesser};
 use super::test_run::{Refutation, TestRun};
 use crate::instance::{Cutoff, rough_length};
 use crate::jigsaw::{Ending, Fit, Jigsaw, Search};
 use crate::search::{Budget, Part, time_slice, whole_window_seconds};
-use crate::window::{Selection, Window};
+use crate::window::Window;
 use crate::{Control, SolveError};
 
 /// The first attempt aims up to this share above the lower bound's length, and each
@@ -28,8 +28,6 @@ const WINDOWS_PER_ATTEMPT: f64 = 4.0;
 const FAILURES_REMEMBERED: f64 = 4.0;
 /// An attempt may climb this share further.
 const CLIMB: f64 = 0.07;
-/// Each solution must come within so many times the time that the jigsaw took to build.
-const PATIENCE: u32 = 2;
 const POLISHING_PATIENCE: u64 = 300_000;
 
 pub(super) fn run(run: &mut TestRun) -> Result<Option<Refutation>, SolveError> {
@@ -47,11 +45,11 @@ pub(super) fn run(run: &mut TestRun) -> Result<Option<Refutation>, SolveError> {
         let leap = boldness * guesser.random.f64().sqrt();
         let [cutoff, horizon] = [leap, leap + CLIMB].map(|it| beyond(run, obstacle, it));
         let [centre, _] = obstacle.ends();
-        let guess = || guesser.select(&run.search, centre, failures, cutoff, run.control);
-        let selection = run.timings.time("triangulation", guess);
+        let guess = || guesser.guess(&run.search, centre, failures, cutoff, run.control);
+        let guess = run.timings.time("triangulation", guess);
         let fit = Fit::new(run.instance.points, horizon);
         let seed = guesser.random.u64(..);
-        let attempt = || solve(&selection, fit, seed, start, run.control);
+        let attempt = || solve(&guess, fit, seed, start, run.control);
         let solution = run.timings.time("pruning", attempt);
         if solution.is_some_and(|it| run.replace(&it).is_ok()) {
             run.search_on(POLISHING_PATIENCE);
@@ -75,19 +73,19 @@ fn beyond(run: &TestRun, obstacle: Edge, share: f64) -> Cutoff {
     Cutoff::UpTo(edges.max_by(|&e, &f| points.compare(e, f)).unwrap_or(obstacle))
 }
 
-/// The best solution that the selection's jigsaw gives soon. The attempt began at `start`.
+/// The best solution that the guess's jigsaw gives soon. The attempt began at `start`.
 fn solve(
-    selection: &Selection,
+    guess: &Guess,
     fit: Fit,
     seed: u64,
     start: Instant,
     control: &Control,
 ) -> Option<Vec<Triangle>> {
-    let mut window = Window::of_selection(selection, Budget::LARGEST, control)?;
+    let mut window = Window::of_selection(&guess.selection, Budget::LARGEST, control)?;
     window.prune(control).ok()?;
     let jigsaw = Jigsaw::new(&window, fit, control)?;
     let search = Search::new(jigsaw, fit, Part::default(), seed);
-    climb(search, PATIENCE * start.elapsed(), control)
+    climb(search, guess.patience * start.elapsed(), control)
 }
 
 fn climb(
