@@ -256,6 +256,19 @@ pub(crate) enum Ending {
     Cancelled,
 }
 
+impl Ending {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Ending::Feasible => "feasible",
+            Ending::Infeasible => "infeasible",
+            Ending::Unknown => "unknown",
+            Ending::Timeout => "timeout",
+            Ending::Failed => "failed",
+            Ending::Cancelled => "cancelled",
+        }
+    }
+}
+
 /// A test that has ended. Backups hold these rows as they are, so a new field needs a
 /// default.
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -6,6 +6,7 @@ pub(crate) mod claim;
 mod cutting;
 mod database;
 pub(crate) mod details;
+mod ended_tests;
 pub(crate) mod export;
 pub(crate) mod locked;
 pub(crate) mod point_sets;

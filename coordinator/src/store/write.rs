@@ -3,14 +3,11 @@
 //! No statement here joins a table to its input, since a fixed plan for that can be
 //! quadratic.
 
-use serde::Serialize;
-
 use super::binary_result::BinaryResult;
 use super::database::Session;
-use super::json;
+use super::{ended_tests, json};
 use crate::error::Result;
-use crate::ids::ResultId;
-use crate::records::{Tally, Task, TestRow};
+use crate::records::{Tally, Task};
 use crate::transitions::{HeldResult, Replacements, WorkingSet};
 
 const DELETE_TASKS: &str = "DELETE FROM tasks WHERE id = ANY($1)";
@@ -64,13 +61,6 @@ const UPDATE_RESULTS: &str = "
         verified_on = excluded.verified_on,
         verification_error = excluded.verification_error";
 
-const INSERT_TESTS: &str = "
-    INSERT INTO tests (result_id, test, verdict, superseded, lower_index, upper_index,
-        seconds, engine, error, worker, melt_version, attempt, peak_memory, ended_at)
-    SELECT result_id, test, verdict, superseded, lower_index, upper_index, seconds, engine,
-        error, worker, melt_version, attempt, peak_memory, coalesce(ended_at, now())
-    FROM json_populate_recordset(NULL::tests, $1::json)";
-
 /// Adds to a tally that no other transaction holds, or else makes one.
 const ADD_TO_TALLY: &str = "
     WITH added AS (
@@ -89,13 +79,6 @@ const ADD_TO_TALLY: &str = "
     SELECT $1, $2[1], $2[2], $2[3], $2[4], $2[5], $3[1], $3[2], $3[3], $3[4], $4, $5
     WHERE NOT EXISTS (SELECT FROM added)";
 
-#[derive(Serialize)]
-struct TestOfResult<'a> {
-    result_id: ResultId,
-    #[serde(flatten)]
-    row: &'a TestRow,
-}
-
 pub(super) async fn all(db: &mut Session, set: &WorkingSet) -> Result<()> {
     if !set.removed_tasks.is_empty() {
         sqlx::query(DELETE_TASKS).bind(&set.removed_tasks).execute(&mut *db).await?;
@@ -112,12 +95,7 @@ pub(super) async fn all(db: &mut Session, set: &WorkingSet) -> Result<()> {
     let (new, old): (Vec<_>, Vec<_>) = changed.partition(|held| held.is_new());
     results(db, INSERT_RESULTS, &new).await?;
     results(db, UPDATE_RESULTS, &old).await?;
-    if !set.ended_tests.is_empty() {
-        let tests = set.ended_tests.iter();
-        let tests: Vec<_> =
-            tests.map(|(id, row)| TestOfResult { result_id: *id, row }).collect();
-        sqlx::query(INSERT_TESTS).bind(json(&tests)?).execute(&mut *db).await?;
-    }
+    ended_tests::insert(db, &set.ended_tests).await?;
     for (sweep, tally) in &set.tallies {
         if *tally != Tally::default() {
             let query = sqlx::query(ADD_TO_TALLY).bind(sweep);
