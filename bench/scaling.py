@@ -20,7 +20,7 @@ DIVISIBLE_LINES = {
     ("restart", "first-open"),
     ("refit", "first-open"),
 }
-OTHER_WORKERS = 9
+OTHER_WORKERS = 7
 
 
 def workers(rig: Rig) -> Iterator[str]:

@@ -22,14 +22,15 @@ const ANY: usize = usize::MAX;
 pub(super) const STEPS: usize = 3;
 
 /// Where lines are equally due, the earlier one goes first. Local search has most often
-/// stopped at the optimum, so the cheap refutations lead.
+/// stopped at the optimum, so the cheap refutations lead, and of those the one with the
+/// shorter proofs.
 #[rustfmt::skip]
 pub(super) const LINES: [Line; 10] = {
     use Aim::{FirstOpen, BelowUpper};
     use TestKind::{Cases, Pruning, Refit, Repair, Restart, Separators, Triangles, Weights};
     [
-        Line { kind: Separators, aim: FirstOpen,  shares: [0.4, 0.3], first_round: 0, copies: 1 },
         Line { kind: Triangles,  aim: FirstOpen,  shares: [7.0, 0.7], first_round: 0, copies: ANY },
+        Line { kind: Separators, aim: FirstOpen,  shares: [0.4, 0.3], first_round: 0, copies: 1 },
         Line { kind: Repair,     aim: FirstOpen,  shares: [1.5, 3.0], first_round: 0, copies: ANY },
         Line { kind: Restart,    aim: FirstOpen,  shares: [1.0, 3.0], first_round: 0, copies: ANY },
         Line { kind: Refit,      aim: FirstOpen,  shares: [3.5, 0.0], first_round: 4, copies: ANY },
