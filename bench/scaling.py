@@ -10,7 +10,7 @@ from typing import Any
 from rig import Rig
 from sweeps import sweep
 
-# Generator, size and seed. These are the first ten seeds that take one thread 8 to 60 s.
+# Generator, size and seed. These seeds are hard: most take one thread over 8 s.
 SETS = [("normal", 700, seed) for seed in (1, 3, 4, 5, 7, 9, 15, 17, 19, 21)]
 # As in the solver's schedule: these lines take any number of copies, and the others
 # take so many workers together.
@@ -35,7 +35,7 @@ def workers(rig: Rig) -> Iterator[str]:
         yield f"{one['instance']}: one worker {times[0]}, two {times[1]}"
         for name, seconds in {
             "2 workers, measured": float(two["seconds"]),
-            "9 or more, estimated if copies gain nothing": replay(tests, 0),
+            "many, estimated if copies gain nothing": replay(tests, 0),
             "16, estimated if copies divide the work": replay(tests, 16),
             "256, estimated if copies divide the work": replay(tests, 256),
         }.items():
