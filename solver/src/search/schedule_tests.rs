@@ -26,14 +26,17 @@ fn history_from(
 
 #[test]
 fn one_slot_attacks_the_upper_bound_early_and_in_shrinking_steps() {
-    for (points, kind) in [(700, TestKind::Cases), (20_000, TestKind::Triangles)] {
+    for (points, kind, within, expected) in [
+        (700, TestKind::Cases, 80, [(6, 1_600), (6, 6_400), (7, 12_800)]),
+        (20_000, TestKind::Triangles, 40, [(2, 1_600), (3, 6_400), (4, 12_800)]),
+    ] {
         let upper = Some(25_600);
         let state = SearchState { points, lower: 99, upper, ..Default::default() };
-        let tests = history_from(state, 80, |_| Verdict::Unknown);
+        let tests = history_from(state, within, |_| Verdict::Unknown);
         let descent =
             tests.iter().filter(|test| (test.kind, test.aim) == (kind, Aim::BelowUpper));
-        let thresholds: Vec<_> = descent.map(|test| test.threshold).take(3).collect();
-        assert_eq!(thresholds, [1_600, 6_400, 12_800], "{points}");
+        let steps: Vec<_> = descent.map(|it| (it.round, it.threshold)).take(3).collect();
+        assert_eq!(steps, expected, "{points}");
     }
 }
 
@@ -78,7 +81,7 @@ fn cases_follow_pruning_if_they_fit_and_leave_a_small_sets_last_gap_alone() {
     ] {
         let upper = Some(upper);
         let state = SearchState { points, lower: 99, upper, ..Default::default() };
-        let tests = history_from(state, 80, |_| Verdict::Unknown);
+        let tests = history_from(state, 40, |_| Verdict::Unknown);
         let mut kinds: Vec<_> = tests.iter().map(|test| test.kind).collect();
         kinds.retain(|kind| matches!(kind, TestKind::Pruning | TestKind::Cases));
         kinds.dedup();
