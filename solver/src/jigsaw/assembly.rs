@@ -5,7 +5,7 @@ use melt_geometry::{PointId, Triangle};
 use super::hinges::Hinges;
 use super::star::Star;
 use super::{
-    Counter, FREE, Fit, Jigsaw, LINKS_AT_ONCE, Node, Piece, counter, owner, side_of,
+    Counter, FREE, Fit, Jigsaw, LINKS_AT_ONCE, Node, Piece, counter, node, owner, side_of,
 };
 use crate::Control;
 use crate::instance::Cutoff;
@@ -38,7 +38,7 @@ impl Jigsaw {
         control: &Control,
     ) -> Option<Jigsaw> {
         let mut jigsaw = hinges.sifted(fit, control)?.link(centres, fit, control)?;
-        let sizes = (0..).zip(&jigsaw.sizes);
+        let sizes = (0..).zip(&jigsaw.sizes[..jigsaw.triangles.len()]);
         let lone: Vec<_> = sizes.filter(|it| it.1.contains(&0)).map(|it| it.0).collect();
         // A dead end stays, and whatever comes next will see it.
         let _ = jigsaw.remove(lone);
@@ -55,70 +55,85 @@ impl Jigsaw {
         let renumbered = |&link: &Counter| {
             Some(counter((*numbers.get(owner(link) as usize)?)?, side_of(link)))
         };
-        let stars = self.stars.iter().map(|star| star.renumbered(&numbers)).collect();
-        let mut assembly = Assembly::new(self.pieces_left(), stars);
+        let stars = self.stars.iter().map(|star| star.renumbered(&numbers));
+        let stars: Vec<_> = stars.collect();
+        let mut assembly = Assembly::new(self.pieces_left(), thinnest_slots(&stars));
         let mut triangles = Vec::with_capacity(self.pieces_left());
         for piece in (0..numbers.len() as Piece).filter(|&piece| self.has(piece)) {
-            let links = &self.links[self.links_of(piece)];
-            assembly.links.extend(links.iter().filter_map(renumbered));
-            let [first, second, third, _] = self.nodes[piece as usize];
-            assembly.end_piece([first, second, third]);
+            let mut sizes = self.sizes[piece as usize];
+            for (size, links) in sizes.iter_mut().zip(self.links_by_side(piece)) {
+                let start = assembly.links.len();
+                assembly.links.extend(self.links[links].iter().filter_map(renumbered));
+                if *size != FREE {
+                    *size = (assembly.links.len() - start) as u32;
+                }
+            }
+            assembly.end_piece(sizes);
             triangles.push(self.triangles[piece as usize]);
         }
         let work = self.work + self.pieces_left() as u64;
-        Jigsaw { work, ..assembly.finish(triangles) }
+        Jigsaw { work, ..assembly.finish(triangles, stars) }
     }
+}
+
+/// The pieces in the thinnest slot of each star.
+pub(super) fn thinnest_slots(stars: &[Star]) -> Vec<Vec<Piece>> {
+    stars.iter().map(|star| star.thinnest_slot(|_| true).pieces).collect()
 }
 
 /// A jigsaw that gets its pieces one by one.
 pub(super) struct Assembly {
     /// The next piece's neighbours go here, side by side.
     pub links: Vec<Counter>,
-    /// Where they start.
-    start: u32,
-    nodes: Vec<Node>,
-    stars: Vec<Star>,
-    /// For each centre, the number of pieces in its slot.
-    choices: Vec<u32>,
-    /// The pieces in those slots with the centres' counters, the last piece first.
-    slots: Vec<(Piece, Counter)>,
+    starts: Vec<u32>,
+    sizes: Vec<[u32; 3]>,
+    /// For each centre, the pieces that it counts.
+    slots: Vec<Vec<Piece>>,
+    /// Those pieces with the centres' counters, the last piece first.
+    counted: Vec<(Piece, Counter)>,
 }
 
 impl Assembly {
-    pub fn new(pieces: usize, stars: Vec<Star>) -> Assembly {
-        let mut choices = Vec::with_capacity(stars.len());
-        let mut slots = Vec::new();
-        for (node, star) in (pieces as Piece..).zip(&stars) {
-            let slot = star.thinnest_slot(|_| true);
-            choices.push(slot.pieces.len() as u32);
-            slots.extend(slot.pieces.into_iter().map(|piece| (piece, counter(node, 0))));
+    pub fn new(pieces: usize, slots: Vec<Vec<Piece>>) -> Assembly {
+        let mut counted = Vec::new();
+        for (centre, slot) in (pieces as Piece..).zip(&slots) {
+            counted.extend(slot.iter().map(|&piece| (piece, counter(centre, 0))));
         }
-        slots.sort_unstable_by(|one, other| other.cmp(one));
-        let nodes = Vec::with_capacity(pieces + stars.len() + 1);
-        Assembly { links: Vec::new(), start: 0, nodes, stars, choices, slots }
+        counted.sort_unstable_by(|one, other| other.cmp(one));
+        let sizes = Vec::with_capacity(pieces + slots.len());
+        let mut starts = Vec::with_capacity(pieces + slots.len() + 1);
+        starts.push(0);
+        Assembly { links: Vec::new(), starts, sizes, slots, counted }
     }
 
-    /// `counts` says how many of the new links belong to each side.
+    /// `sizes` says how many of the new links belong to each side.
     #[inline]
-    pub fn end_piece(&mut self, [a, b, c]: [u32; 3]) {
-        let piece = self.nodes.len() as Piece;
-        self.nodes.push([a, b, c, self.start]);
-        while let Some((_, centre)) = self.slots.pop_if(|it| it.0 == piece) {
+    pub fn end_piece(&mut self, sizes: [u32; 3]) {
+        let piece = self.sizes.len() as Piece;
+        self.sizes.push(sizes);
+        while let Some((_, centre)) = self.counted.pop_if(|it| it.0 == piece) {
             self.links.push(centre);
         }
-        self.start = self.links.len() as u32;
+        self.starts.push(self.links.len() as u32);
     }
 
-    pub fn finish(self, triangles: Vec<Triangle>) -> Jigsaw {
-        let Assembly { mut links, start, mut nodes, stars, choices, .. } = self;
-        let sizes = nodes.iter().map(|&[a, b, c, _]| [a, b, c]).collect();
-        let rest = choices.into_iter().chain([FREE]);
-        nodes.extend(rest.map(|count| [count, FREE, FREE, start]));
+    pub fn finish(self, triangles: Vec<Triangle>, stars: Vec<Star>) -> Jigsaw {
+        let Assembly { mut links, mut starts, mut sizes, slots, .. } = self;
+        let mut nodes = Vec::with_capacity(sizes.len() + slots.len() + 1);
+        nodes.extend(sizes.iter().copied().map(node::of_piece));
+        for slot in slots {
+            nodes.push(node::of_centre(slot.len() as u32));
+            sizes.push([slot.len() as u32, FREE, FREE]);
+            links.extend(slot.into_iter().map(|piece| counter(piece, 0)));
+            starts.push(links.len() as u32);
+        }
+        nodes.push(Node::default());
         links.extend([0; LINKS_AT_ONCE]);
         Jigsaw {
             triangles,
             nodes,
             links,
+            starts,
             sizes,
             stars,
             removed: Vec::new(),

@@ -2,35 +2,12 @@
 //!
 //! A case that ends in a dead end loses everything, so this also removes its piece.
 
-use super::{DeadEnd, Jigsaw, Piece};
+use super::{DeadEnd, Jigsaw};
 use crate::Control;
 use crate::certificate::Deduction;
-use crate::search::{Findings, Part, Visit};
-
-/// A centre is due once its slot and the jigsaw have together lost this share.
-const LEAST_CHANGE: f64 = 0.01;
+use crate::search::{Findings, Visit};
 
 impl Jigsaw {
-    /// The centre with the least slack for what has changed since its last visit. It
-    /// is of this `part` if one of those is due.
-    pub(super) fn next_to_visit(
-        &self,
-        visits: &[Option<Visit>],
-        part: Part,
-    ) -> Option<usize> {
-        let change = |centre: usize| {
-            visits[centre].map_or(1.0, |Visit(choices, pieces)| {
-                let loss = |now: f64, then: u32| (1.0 - now / f64::from(then)).max(0.0);
-                loss(self.choices_at(centre).into(), choices)
-                    + loss(self.pieces_left() as f64, pieces)
-            })
-        };
-        let is_foreign = |centre| centre as u32 % part.count.max(1) != part.number;
-        let cost = |centre| self.slack_at(centre) / change(centre);
-        let due = (0..visits.len()).filter(|&centre| change(centre) >= LEAST_CHANGE);
-        due.min_by_key(|&centre| (is_foreign(centre), cost(centre).to_bits()))
-    }
-
     /// Goes through the cases at a centre, unless time is up first.
     pub(super) fn visit(
         &mut self,
@@ -39,12 +16,7 @@ impl Jigsaw {
         control: &Control,
     ) -> Result<(), DeadEnd> {
         let slot = self.stars[centre].thinnest_slot(|piece| self.has(piece));
-        let known = self.removed.len();
-        let mut always_gone: Option<Vec<Piece>> = None;
-        self.for_each_case(&slot, control, |case| match &mut always_gone {
-            None => always_gone = Some(case.removed[known..].to_vec()),
-            Some(gone) => gone.retain(|&piece| !case.has(piece)),
-        });
+        let always_gone = self.always_gone(&slot, usize::MAX, control);
         // Some cases may be missing then.
         if control.should_stop() {
             return Ok(());
@@ -59,8 +31,12 @@ impl Jigsaw {
                 self.remove([piece])?;
             }
         }
-        findings.visits[centre] =
-            Some(Visit(self.choices_at(centre), self.pieces_left() as u32));
+        findings.visits[centre] = Some(self.visit_now(centre));
         Ok(())
+    }
+
+    /// What a visit to `centre` would note if it ended now.
+    pub(super) fn visit_now(&self, centre: usize) -> Visit {
+        Visit(self.choices_at(centre), self.pieces_left() as u32)
     }
 }

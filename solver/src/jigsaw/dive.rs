@@ -139,11 +139,12 @@ impl Dive<'_> {
     }
 
     fn tightest(&self, jigsaw: &Jigsaw) -> Option<usize> {
-        let slack = |centre: usize| {
-            jigsaw.slack_at(centre).sqrt() as f32 / (1.0 + self.blame[centre])
+        let slack = |&(centre, choices): &(usize, u32)| {
+            jigsaw.stars[centre].slack(choices).sqrt() as f32 / (1.0 + self.blame[centre])
         };
-        let open = (0..self.blame.len()).filter(|&centre| jigsaw.choices_at(centre) > 1);
-        open.min_by_key(|&centre| slack(centre).to_bits())
+        let all = (0..self.blame.len()).map(|centre| (centre, jigsaw.choices_at(centre)));
+        let open = all.filter(|&(_, choices)| choices > 1);
+        open.min_by_key(|it| slack(it).to_bits()).map(|(centre, _)| centre)
     }
 
     /// Supposes a piece in the thinnest slot of a centre.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use melt_geometry::{Edge, PointId, PointSet, Triangle};
 
-use super::assembly::Assembly;
+use super::assembly::{Assembly, thinnest_slots};
 use super::hinges::{Flank, Hinges};
 use super::star::Star;
 use super::{Counter, FREE, Fit, Jigsaw, Piece, counter, owner, side_of};
@@ -32,7 +32,7 @@ impl Hinges {
         let across = has_time().then(|| self.renumber_flanks(&numbers))?;
         let Hinges { triangles, flanks, .. } = self;
         let stars = has_time().then(|| Star::at_each(fit, centres, &triangles))?;
-        let mut assembly = Assembly::new(triangles.len(), stars);
+        let mut assembly = Assembly::new(triangles.len(), thinnest_slots(&stars));
         let mut fetched: Vec<Flank> = Vec::new();
         for (triangles, across) in triangles.chunks(BATCH).zip(across.chunks(BATCH)) {
             if !has_time() || assembly.links.len() > MOST_LINKS {
@@ -57,7 +57,7 @@ impl Hinges {
                 assembly.end_piece(counts);
             }
         }
-        Some(assembly.finish(triangles))
+        Some(assembly.finish(triangles, stars))
     }
 
     /// Keeps the triangles that are left, by their [`place`]. Returns their new numbers.

@@ -16,17 +16,23 @@
 //! More pieces fit at a higher threshold. So they are fitted for a *horizon* somewhat
 //! above the threshold at hand, and what is found then holds all the way up to there.
 
+mod agenda;
 mod assembly;
 #[cfg(test)]
 mod building_tests;
 mod cases;
+#[cfg(test)]
+mod cases_tests;
 mod climbing;
 mod dive;
 mod fit;
 mod hinges;
 mod linking;
+mod node;
 mod pentagons;
 mod removal;
+#[cfg(test)]
+mod removal_tests;
 mod search;
 mod sieve;
 mod sifting;
@@ -36,46 +42,41 @@ mod sweep;
 #[cfg(test)]
 mod tests;
 
+use std::ops::Range;
+
 use melt_geometry::Triangle;
 
 pub(crate) use fit::Fit;
+use node::{Counter, Node, counter, owner, side_of};
 pub(crate) use search::{Ending, Search};
 use star::Star;
 
 /// A triangle's place in [`Jigsaw::triangles`].
 type Piece = u32;
 
-/// A place in the flattened [`Jigsaw::nodes`].
-type Counter = u32;
-
-/// Three counters, and where the node's links start. A piece counts the neighbours that
-/// fit on each of its sides. A centre counts the pieces in its slot.
-type Node = [u32; 4];
-
-const LINKS_START: usize = 3;
 /// Copying a fixed number of links, too many, beats a copy of just the right length. So
 /// this many unused ones end the list.
 const LINKS_AT_ONCE: usize = 16;
-/// The count of a side that needs no neighbour.
+/// The size of a side that needs no neighbour.
 const FREE: u32 = 1 << 30;
-/// Set in all counters of a node that has been removed, so that none reaches zero again.
-const GONE: u32 = 1 << 31;
 
 pub(crate) struct Jigsaw {
     triangles: Vec<Triangle>,
-    /// The pieces, then the centres, and one more that ends the links.
+    /// The pieces, then the centres, and one more that is never present.
     nodes: Vec<Node>,
     /// For each piece, the counters that count it: those of its neighbours side by side,
-    /// and then those of centres.
+    /// and then those of centres. For each centre, a counter of each piece in its slot.
     links: Vec<Counter>,
-    /// For each piece, its counters before any removal.
+    /// For each node, where its links start.
+    starts: Vec<u32>,
+    /// For each piece and centre, what its counters were before any removal.
     sizes: Vec<[u32; 3]>,
     stars: Vec<Star>,
     /// The pieces that have gone, in order.
     removed: Vec<Piece>,
     /// How many of those have been taken off their counters.
     uncounted: usize,
-    /// The pieces removed so far, also those that came back. One takes about 100 ns.
+    /// The pieces removed so far, also those that came back. One takes about 60 ns.
     work: u64,
     /// Room for the links of the pieces at hand.
     gathered: Vec<Counter>,
@@ -91,40 +92,29 @@ impl Jigsaw {
         self.triangles.len() - self.removed.len()
     }
 
-    #[inline]
-    fn has(&self, piece: Piece) -> bool {
-        self.nodes[piece as usize][0] < GONE
-    }
-
     /// The pieces in the slot that a centre counts.
     fn choices_at(&self, centre: usize) -> u32 {
-        self.nodes[self.triangles.len() + centre][0]
-    }
-
-    /// The less of this a centre has, the sooner its slot is searched. In a crowd most
-    /// pieces fail, so a wide slot there teaches more than a thin one elsewhere.
-    fn slack_at(&self, centre: usize) -> f64 {
-        f64::from(self.choices_at(centre)) / f64::from(self.stars[centre].crowd).powi(2)
+        self.count(counter((self.triangles.len() + centre) as Piece, 0))
     }
 
     fn is_at_dead_end(&self) -> bool {
-        (0..self.stars.len()).any(|centre| self.choices_at(centre) == 0)
+        let centres = self.sizes.len() - self.triangles.len();
+        (0..centres).any(|centre| self.choices_at(centre) == 0)
     }
 
-    fn links_of(&self, piece: Piece) -> std::ops::Range<usize> {
-        let start = |node: Piece| self.nodes[node as usize][LINKS_START] as usize;
-        start(piece)..start(piece + 1)
+    #[inline(always)]
+    fn links_of(&self, node: Piece) -> Range<usize> {
+        self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize
     }
-}
 
-fn counter(piece: Piece, side: usize) -> Counter {
-    4 * piece + side as u32
-}
-
-fn owner(counter: Counter) -> Piece {
-    counter / 4
-}
-
-fn side_of(counter: Counter) -> usize {
-    counter as usize % 4
+    /// The links to what each of its three counters counts.
+    #[inline(always)]
+    fn links_by_side(&self, node: Piece) -> impl Iterator<Item = Range<usize>> + use<> {
+        let mut end = self.starts[node as usize] as usize;
+        self.sizes[node as usize].into_iter().map(move |size| {
+            let start = end;
+            end += (size % FREE) as usize;
+            start..end
+        })
+    }
 }

@@ -112,10 +112,9 @@ impl Check<'_> {
 
     fn list_neighbours(&mut self, piece: Piece) {
         let Check { jigsaw, apexes, sides, .. } = self;
-        let mut places = jigsaw.links_of(piece);
-        for (side, size) in sides.iter_mut().zip(jigsaw.sizes[piece as usize]) {
+        for (side, places) in sides.iter_mut().zip(jigsaw.links_by_side(piece)) {
             side.clear();
-            for place in places.by_ref().take((size % FREE) as usize) {
+            for place in places {
                 let apex = apexes.as_flattened()[jigsaw.links[place] as usize];
                 if apex != NO_APEX {
                     side.push(Neighbour { apex, place: place as u32 });
@@ -126,7 +125,7 @@ impl Check<'_> {
 
     /// Cuts the link at `place`, which belongs to the side `own`, and the link back.
     fn part(&mut self, own: Counter, place: usize, emptied: &mut Vec<Piece>) {
-        // A link that is cut leads to the last node, which counts nothing.
+        // A link that is cut leads to the last node, which is never present.
         let nowhere = counter(self.jigsaw.nodes.len() as Piece - 1, 0);
         let other = self.jigsaw.links[place];
         let mut places = self.jigsaw.links_of(owner(other));
@@ -134,8 +133,10 @@ impl Check<'_> {
         for (place, side) in [(place, own), (back.expect("links come in pairs"), other)] {
             self.jigsaw.links[place] = nowhere;
             let count = &mut self.jigsaw.nodes[owner(side) as usize][side_of(side)];
-            *count -= 1;
-            emptied.extend((*count == 0).then_some(owner(side)));
+            *count = count.wrapping_sub(1);
+            if *count == 0 && self.jigsaw.count(side) == 0 {
+                emptied.push(owner(side));
+            }
             self.wake(owner(side));
         }
     }

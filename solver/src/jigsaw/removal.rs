@@ -1,11 +1,13 @@
 //! Removes pieces and those that depend on them, and brings them back.
 
+use std::hint::black_box;
 use std::ops::Range;
 
-use super::{DeadEnd, GONE, Jigsaw, LINKS_AT_ONCE, LINKS_START, Node, Piece, owner};
+use super::node::{PRESENT, SPECIAL, STATE};
+use super::{Counter, DeadEnd, Jigsaw, LINKS_AT_ONCE, Piece, owner};
 
 /// Taking this many pieces at a time lets the memory fetch their links side by side.
-const BATCH: usize = 64;
+const BATCH: usize = 256;
 
 impl Jigsaw {
     /// After a dead end, only going back makes sense.
@@ -13,44 +15,30 @@ impl Jigsaw {
         &mut self,
         pieces: impl IntoIterator<Item = Piece>,
     ) -> Result<(), DeadEnd> {
-        for piece in pieces {
-            if self.has(piece) {
-                mark_gone(&mut self.nodes[piece as usize]);
-                self.removed.push(piece);
-            }
-        }
-        let before = self.uncounted;
-        let result = self.propagate();
-        self.work += (self.uncounted - before) as u64;
-        result
+        self.remove_up_to(usize::MAX, pieces)
     }
 
-    fn propagate(&mut self) -> Result<(), DeadEnd> {
-        let first_centre = self.triangles.len() as Piece;
+    /// Stops following the consequences after about `most` pieces. Others may then lack a
+    /// neighbour and stay, so this must be taken back too.
+    pub(super) fn remove_up_to(
+        &mut self,
+        most: usize,
+        pieces: impl IntoIterator<Item = Piece>,
+    ) -> Result<(), DeadEnd> {
+        pieces.into_iter().for_each(|piece| self.take_out(piece));
+        let before = self.uncounted;
         let mut result = Ok(());
         while result.is_ok() && self.uncounted < self.removed.len() {
-            let end = self.removed.len().min(self.uncounted + BATCH);
-            let gathered = self.gather_links(self.uncounted..end);
-            self.uncounted = end;
-            let counts = self.nodes.as_flattened_mut();
-            let links = &mut self.gathered[..gathered];
-            let mut emptied = 0;
-            for at in 0..links.len() {
-                // Which counts reach zero is hard to predict, so this has no branch.
-                let link = links[at];
-                counts[link as usize] -= 1;
-                links[emptied] = link;
-                emptied += usize::from(counts[link as usize] == 0);
+            if self.uncounted - before >= most {
+                self.undo(self.uncounted);
+                break;
             }
-            for node in links[..emptied].iter().map(|&link| owner(link)) {
-                if node >= first_centre {
-                    result = Err(DeadEnd((node - first_centre) as usize));
-                } else if self.nodes[node as usize][0] < GONE {
-                    mark_gone(&mut self.nodes[node as usize]);
-                    self.removed.push(node);
-                }
-            }
+            let batch = self.uncounted..self.removed.len().min(self.uncounted + BATCH);
+            self.uncounted = batch.end;
+            let emptied = self.uncount(batch);
+            result = self.take_out_owners(emptied);
         }
+        self.work += (self.uncounted - before) as u64;
         result
     }
 
@@ -61,28 +49,94 @@ impl Jigsaw {
             let gathered = self.gather_links(start..self.uncounted);
             self.uncounted = start;
             let counts = self.nodes.as_flattened_mut();
-            self.gathered[..gathered].iter().for_each(|&link| counts[link as usize] += 1);
+            for &link in &self.gathered[..gathered] {
+                counts[link as usize] = counts[link as usize].wrapping_add(1);
+            }
         }
         for piece in self.removed.drain(kept..) {
-            let counts = &mut self.nodes[piece as usize][..LINKS_START];
-            counts.iter_mut().for_each(|count| *count &= !GONE);
+            self.nodes[piece as usize][STATE] |= PRESENT;
         }
+    }
+
+    fn take_out(&mut self, piece: Piece) {
+        if self.has(piece) {
+            self.nodes[piece as usize][STATE] &= !PRESENT;
+            self.removed.push(piece);
+        }
+    }
+
+    /// Takes some of the removed pieces off their counters. Gathers the counters that
+    /// reach zero, and returns their number.
+    fn uncount(&mut self, removed: Range<usize>) -> usize {
+        let gathered = self.gather_links(removed);
+        let counts = self.nodes.as_flattened_mut();
+        let links = &mut self.gathered[..gathered];
+        let mut emptied = 0;
+        for at in 0..links.len() {
+            // Which counts reach zero is hard to predict, so this has no branch.
+            let link = links[at];
+            let count = counts[link as usize].wrapping_sub(1);
+            counts[link as usize] = count;
+            links[emptied] = link;
+            emptied += usize::from(count == 0);
+        }
+        emptied
+    }
+
+    /// Follows up so many gathered counters, which have reached zero.
+    fn take_out_owners(&mut self, emptied: usize) -> Result<(), DeadEnd> {
+        let mut result = Ok(());
+        let mut found = 0;
+        for at in 0..emptied {
+            let link = self.gathered[at];
+            let state = &mut self.nodes[owner(link) as usize][STATE];
+            if *state == PRESENT | SPECIAL {
+                result = self.look_closer(link).and(result);
+                continue;
+            }
+            // Whether it had gone already is hard to predict too.
+            self.gathered[found] = owner(link);
+            found += usize::from(*state & PRESENT);
+            *state &= !PRESENT;
+        }
+        self.removed.extend_from_slice(&self.gathered[..found]);
+        result
+    }
+
+    #[cold]
+    fn look_closer(&mut self, counter: Counter) -> Result<(), DeadEnd> {
+        if self.count(counter) == 0 {
+            match (owner(counter) as usize).checked_sub(self.triangles.len()) {
+                Some(centre) => return Err(DeadEnd(centre)),
+                None => self.take_out(owner(counter)),
+            }
+        }
+        Ok(())
     }
 
     /// Lists the links of some of the removed pieces, and returns their number.
     #[inline(always)]
     fn gather_links(&mut self, removed: Range<usize>) -> usize {
-        let mut gathered = 0;
-        for &piece in &self.removed[removed] {
+        let pieces = &self.removed[removed];
+        // Touching them first, with no branch between, has them all fetched at once.
+        let (mut touched, mut total) = (0, 0);
+        for &piece in pieces {
             let Range { start, end } = self.links_of(piece);
-            let room = &mut self.gathered;
-            if room.len() < gathered + end - start + LINKS_AT_ONCE {
-                room.resize(gathered + end - start + LINKS_AT_ONCE, 0);
-            }
+            touched ^= self.links[start] ^ self.links[end];
+            total += end - start;
+        }
+        black_box(touched);
+        if self.gathered.len() < total + LINKS_AT_ONCE {
+            self.gathered.resize(total + LINKS_AT_ONCE, 0);
+        }
+        let mut gathered = 0;
+        for &piece in pieces {
+            let Range { start, end } = self.links_of(piece);
             let mut copied = 0;
             loop {
                 let links = &self.links[start + copied..][..LINKS_AT_ONCE];
-                room[gathered + copied..][..LINKS_AT_ONCE].copy_from_slice(links);
+                self.gathered[gathered + copied..][..LINKS_AT_ONCE]
+                    .copy_from_slice(links);
                 copied += LINKS_AT_ONCE;
                 if start + copied >= end {
                     break;
@@ -90,11 +144,6 @@ impl Jigsaw {
             }
             gathered += end - start;
         }
-        gathered
+        total
     }
-}
-
-#[inline(always)]
-fn mark_gone(node: &mut Node) {
-    node[..LINKS_START].iter_mut().for_each(|count| *count |= GONE);
 }

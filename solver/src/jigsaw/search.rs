@@ -3,6 +3,7 @@
 use melt_geometry::{Edge, Triangle};
 use rustc_hash::FxHashSet;
 
+use super::agenda::Agenda;
 use super::dive::{Dive, Instinct};
 use super::{DeadEnd, Fit, Jigsaw};
 use crate::Control;
@@ -30,7 +31,7 @@ pub(crate) enum Ending {
 pub(crate) struct Search<'a> {
     pub(super) jigsaw: Jigsaw,
     pub(super) fit: Fit<'a>,
-    part: Part,
+    agenda: Agenda,
     pub findings: Findings,
     /// An upper bound short of the horizon, and the steps that prove it.
     pub(super) bound: Option<(Edge, Vec<Deduction>)>,
@@ -48,6 +49,7 @@ impl<'a> Search<'a> {
         let centres = jigsaw.stars.len();
         Search {
             findings: Findings { visits: vec![None; centres], ..Findings::default() },
+            agenda: Agenda::new(centres, part),
             bound: None,
             instinct: Instinct::new(centres, seed),
             checked_at: None,
@@ -55,7 +57,6 @@ impl<'a> Search<'a> {
             price_of_dives: PRICE_OF_DIVES,
             jigsaw,
             fit,
-            part,
         }
     }
 
@@ -112,14 +113,14 @@ impl<'a> Search<'a> {
     fn deduce(&mut self, control: &Control) -> Result<bool, DeadEnd> {
         while !control.should_stop() {
             self.tidy(control)?;
-            let Search { jigsaw, findings, .. } = self;
+            let Search { jigsaw, agenda, findings, .. } = self;
             if self.lead > LEAD_PER_PIECE * jigsaw.pieces_left() as i64 {
                 break;
             }
-            let Some(centre) = jigsaw.next_to_visit(&findings.visits, self.part) else {
+            let start = jigsaw.work;
+            let Some(centre) = agenda.next(jigsaw, &findings.visits, control) else {
                 return Ok(false);
             };
-            let start = jigsaw.work;
             jigsaw.visit(centre, findings, control)?;
             self.lead += (jigsaw.work - start) as i64;
         }

@@ -67,6 +67,13 @@ impl Star {
         centres.iter().zip(corners).map(star).collect()
     }
 
+    /// The less of this it has with so many pieces in its slot, the sooner that is searched.
+    /// In a crowd most pieces fail, so a wide slot there teaches more than a thin one
+    /// elsewhere.
+    pub fn slack(&self, choices: u32) -> f64 {
+        f64::from(choices) / f64::from(self.crowd).powi(2)
+    }
+
     /// With only the pieces that have a new number, and their edges.
     pub fn renumbered(&self, numbers: &[Option<Piece>]) -> Star {
         let renumber = |wedge: &Wedge| {

@@ -5,7 +5,8 @@ use super::{DeadEnd, Jigsaw, Node, Piece};
 use crate::Control;
 
 /// Copying this many nodes takes as long as bringing one piece back.
-const COPIED_PER_UNDO: usize = 40;
+const COPIED_PER_UNDO: usize = 120;
+/// After a large removal, so many marks get a copy.
 const MARKS_COPIED: u32 = 4;
 
 /// Room for copies of the nodes, which are the faster way back from a large removal.
@@ -49,22 +50,32 @@ impl Jigsaw {
         self.copies.spare.extend(mark.nodes);
     }
 
-    /// Shows `visit` the jigsaw with each piece of `slot` supposed that leads to no dead
-    /// end, until time is up.
-    pub(super) fn for_each_case(
+    /// The pieces that go whichever piece fills `slot`, or `None` if each leads to a dead
+    /// end. With little `reach`, it finds only some of them. Once `control` says stop, the
+    /// answer means nothing.
+    pub(super) fn always_gone(
         &mut self,
         slot: &Slot,
+        reach: usize,
         control: &Control,
-        mut visit: impl FnMut(&Jigsaw),
-    ) {
-        self.for_a_moment(|jigsaw| jigsaw.narrow_down(&slot.pieces, control, &mut visit));
+    ) -> Option<Vec<Piece>> {
+        let known = self.removed.len();
+        let mut always_gone: Option<Vec<Piece>> = None;
+        let mut visit = |case: &Jigsaw| match &mut always_gone {
+            None => always_gone = Some(case.removed[known..].to_vec()),
+            Some(gone) => gone.retain(|&piece| !case.has(piece)),
+        };
+        self.for_a_moment(|it| it.narrow_down(&slot.pieces, reach, control, &mut visit));
+        always_gone
     }
 
-    /// `rivals` are all that is left of a slot. Those with close numbers lie alike and
-    /// remove much the same, so halving them does that only once.
+    /// Shows `visit` each case without a dead end. `rivals` are all that is left of a slot.
+    /// Those with close numbers lie alike and remove much the same, so halving them does
+    /// that only once.
     fn narrow_down(
         &mut self,
         rivals: &[Piece],
+        reach: usize,
         control: &Control,
         visit: &mut impl FnMut(&Jigsaw),
     ) {
@@ -72,8 +83,9 @@ impl Jigsaw {
             return visit(self);
         }
         let mut keep = |jigsaw: &mut Jigsaw, kept, others: &[Piece]| {
-            if !control.should_stop() && jigsaw.remove(others.iter().copied()).is_ok() {
-                jigsaw.narrow_down(kept, control, visit);
+            let others = others.iter().copied();
+            if !control.should_stop() && jigsaw.remove_up_to(reach, others).is_ok() {
+                jigsaw.narrow_down(kept, reach, control, visit);
             }
         };
         let (first, second) = rivals.split_at(rivals.len() / 2);

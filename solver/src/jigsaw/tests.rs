@@ -24,13 +24,13 @@ fn solved(generator: Generator, n: usize, seed: u64) -> (Arc<PointSet>, Solution
 }
 
 /// Sets at or just below whose optimum the jigsaw needs a search.
-fn hard_sets() -> impl Iterator<Item = (Arc<PointSet>, Solution)> {
+pub(super) fn hard_sets() -> impl Iterator<Item = (Arc<PointSet>, Solution)> {
     let sets = [(60, 15), (60, 47), (60, 151), (90, 24), (90, 28), (90, 88), (90, 154)];
     sets.into_iter().map(|(n, seed)| solved(Generator::Normal, n, seed))
 }
 
 /// The jigsaw at `centres`, unless pruning refutes the window.
-fn jigsaw(fit: Fit, centres: &[PointId], cutoff: Cutoff) -> Option<Jigsaw> {
+pub(super) fn jigsaw(fit: Fit, centres: &[PointId], cutoff: Cutoff) -> Option<Jigsaw> {
     let control = Control::default();
     let mut window = Window::around(fit.points, centres, cutoff, usize::MAX, &control)?;
     window.prune(&control).ok()?;
@@ -188,47 +188,4 @@ fn findings_from_below_and_from_several_parts_join_into_one_proof() {
         assert!(proves(&points, &solution, on_all_points(steps)));
     }
     assert!(inherited > 100, "{inherited}");
-}
-
-#[test]
-fn halving_a_slot_shows_the_cases_of_its_single_pieces() {
-    let control = Control::default();
-    let mut seen = [0; 2];
-    for (points, solution) in hard_sets() {
-        let fit = Fit::new(&points, Cutoff::Below(solution.lower.edge));
-        let mut jigsaw = jigsaw(fit, points.ids(), fit.horizon).unwrap();
-        let left = |case: &Jigsaw| {
-            Vec::from_iter((0..case.triangles.len() as u32).filter(|&it| case.has(it)))
-        };
-        let before = jigsaw.nodes.clone();
-        for centre in 0..points.len() {
-            let slot = jigsaw.stars[centre].thinnest_slot(|piece| jigsaw.has(piece));
-            let [mut one_by_one, mut by_halves] = [Vec::new(), Vec::new()];
-            jigsaw.try_each(&slot, |case, _, result| {
-                one_by_one.extend(result.is_ok().then(|| left(case)));
-                seen[usize::from(result.is_ok())] += 1;
-                true
-            });
-            jigsaw.for_each_case(&slot, &control, |case| by_halves.push(left(case)));
-            assert_eq!(by_halves, one_by_one);
-            assert_eq!(jigsaw.nodes, before);
-        }
-    }
-    assert!(seen.iter().all(|&count| count > 100), "{seen:?}");
-}
-
-#[test]
-fn a_centre_with_short_pairs_goes_before_a_thinner_slot_without() {
-    let mut overtaken = 0;
-    for (points, solution) in hard_sets() {
-        let fit = Fit::new(&points, Cutoff::Below(solution.lower.edge));
-        let jigsaw = jigsaw(fit, points.ids(), fit.horizon).unwrap();
-        let crowds = jigsaw.stars.iter().map(|star| u64::from(star.crowd) - 1);
-        assert_eq!(crowds.sum::<u64>(), 2 * (solution.lower.index.unwrap() - 1));
-
-        let first = jigsaw.next_to_visit(&vec![None; points.len()], Part::default());
-        let thinnest = (0..points.len()).map(|centre| jigsaw.choices_at(centre)).min();
-        overtaken += usize::from(first.map(|it| jigsaw.choices_at(it)) > thinnest);
-    }
-    assert!(overtaken > 0);
 }
