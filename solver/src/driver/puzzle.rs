@@ -57,7 +57,8 @@ impl<'a> Puzzle<'a> {
         build: impl FnOnce(Fit<'b>) -> Option<Jigsaw>,
     ) -> Option<Puzzle<'a>> {
         let threshold = run.test.threshold;
-        let lesson = open_window.is_none().then(|| run.inherited.at(threshold)).flatten();
+        let inherit = || run.inherited.throughout(threshold..=run.test.least_horizon());
+        let lesson = open_window.is_none().then(inherit).flatten();
         let (horizon, short_at_horizon) = match open_window {
             None => horizon(run, lesson.as_ref())?,
             Some(_) => (threshold, run.cutoff()),

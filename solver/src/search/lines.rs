@@ -91,6 +91,11 @@ impl Line {
         self.kind == TestKind::Triangles && points <= SMALL_SET
     }
 
+    /// Whether its tests build the jigsaw of all points quickly enough to bisect the gap.
+    pub fn bisects(&self, points: usize) -> bool {
+        self.kind == TestKind::Cases && points <= SMALL_SET
+    }
+
     /// Most lines gain little from a part of the points, so they also wait for the round
     /// that pays for all.
     pub fn first_round(&self, points: usize) -> u32 {
@@ -114,7 +119,7 @@ impl Line {
     pub fn worthwhile(&self, round: u32, points: usize) -> u32 {
         let for_all = self.round_for_all(points);
         let skipped = match self.kind {
-            TestKind::Cases if points <= SMALL_SET => 0..for_all + SKIPPED_FOR_STEP,
+            _ if self.bisects(points) => 0..for_all + SKIPPED_FOR_STEP,
             TestKind::Cases => 0..for_all,
             _ if self.climbs(points) => for_all..for_all + SKIPPED_FOR_JIGSAW,
             _ => 0..0,

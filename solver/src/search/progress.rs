@@ -54,14 +54,15 @@ impl Progress {
         self.lessons.is_empty()
     }
 
-    /// All that holds at `threshold`, and up to which threshold all of that does.
-    pub(crate) fn at(&self, threshold: u64) -> Option<Lesson> {
-        let holds = |lesson: &&Lesson| lesson.thresholds.contains(&threshold);
+    /// All that holds at each `needed` threshold, and up to which one all of that does.
+    pub(crate) fn throughout(&self, needed: RangeInclusive<u64>) -> Option<Lesson> {
+        let ends = [needed.start(), needed.end()];
+        let holds = |it: &&Lesson| ends.iter().all(|end| it.thresholds.contains(end));
         let lessons = self.lessons.iter().rev().filter(holds);
         let last = lessons.clone().map(|lesson| *lesson.thresholds.end()).min()?;
         let mut findings = Findings::default();
         lessons.for_each(|lesson| findings.merge(&lesson.findings));
-        Some(Lesson { thresholds: threshold..=last, findings })
+        Some(Lesson { thresholds: *needed.start()..=last, findings })
     }
 
     /// Adds what `news` says beyond what is known. Merging it twice adds nothing.
@@ -121,10 +122,13 @@ mod tests {
         let mut progress = Progress::from(lesson(10..=20, &[low]));
         progress.merge(&lesson(15..=30, &[high]).into());
         let progress = Progress::from_bytes(&progress.to_bytes());
-        assert_eq!(progress.at(9), None);
-        assert_eq!(progress.at(10), Some(lesson(10..=20, &[low])));
-        assert_eq!(progress.at(17), Some(lesson(17..=20, &[high, low])));
-        assert_eq!(progress.at(21), Some(lesson(21..=30, &[high])));
-        assert_eq!(progress.at(31), None);
+        let at = |threshold| progress.throughout(threshold..=threshold);
+        assert_eq!(at(9), None);
+        assert_eq!(at(10), Some(lesson(10..=20, &[low])));
+        assert_eq!(at(17), Some(lesson(17..=20, &[high, low])));
+        assert_eq!(at(21), Some(lesson(21..=30, &[high])));
+        assert_eq!(at(31), None);
+        assert_eq!(progress.throughout(17..=21), Some(lesson(17..=30, &[high])));
+        assert_eq!(progress.throughout(14..=21), None);
     }
 }

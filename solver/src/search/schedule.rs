@@ -5,7 +5,7 @@
 //! grow longer while they come back unknown. Spare slots go to further copies of the
 //! lines whose work can be divided.
 
-use super::budget::{SMALL_SET, can_prune_all, can_take_cases_on_all};
+use super::budget::{can_prune_all, can_take_cases_on_all};
 use super::lines::{LINES, Line, STEPS, length, pays_for_all};
 use super::{Aim, Part, SearchState, Test, TestKind, Verdict};
 use crate::{Engine, Strategy};
@@ -18,8 +18,8 @@ const GAIN_LASTS: usize = 2;
 const GAIN_BONUS: f64 = 4.0;
 /// Pruning alone is tried while the bounds' indices are so far apart.
 const GAP_FOR_PRUNING: f64 = 2.0;
-/// The same for cases on a small set. From there the jigsaw at the lower bound takes over.
-const GAP_FOR_CASES: f64 = 1.2;
+/// A test that bisects takes about this share of its slice, if it ends with a verdict.
+const SHARE_FOR_VERDICT: f64 = 0.25;
 /// A jigsaw seldom refutes an index that lies more than this factor below the upper one.
 const REACH_OF_JIGSAW: f64 = 1.5;
 /// Beyond that, its time at the lower bound counts so many times.
@@ -89,6 +89,8 @@ struct Account<'a> {
     first_round: u32,
     /// Whether its tests go on to higher thresholds, and so use all of their time.
     climbs: bool,
+    /// Whether its steps are quick, and go on until the bounds meet.
+    bisects: bool,
     /// What its time counts for. This is 1, unless the bounds are too far apart for it.
     price: f64,
     finished: Vec<&'a (Test, Verdict)>,
@@ -105,6 +107,7 @@ impl<'a> Account<'a> {
             line,
             first_round: line.first_round(state.points),
             climbs,
+            bisects: line.bisects(state.points),
             price: if is_outclassed { PRICE_BEYOND_JIGSAW } else { 1.0 },
             finished: finished.collect(),
             running: running.cloned().collect(),
@@ -119,10 +122,15 @@ impl<'a> Account<'a> {
     }
 
     fn charge(&self) -> f64 {
-        let used: f64 = self.finished.iter().map(|(test, _)| length(test)).sum();
+        let used: f64 = self.finished.iter().map(|ended| self.time_used(ended)).sum();
         let mut latest = self.finished.iter().rev().take(GAIN_LASTS);
         let is_gaining = latest.any(|(_, verdict)| !self.is_setback(*verdict));
         self.wait() + self.price * if is_gaining { used / GAIN_BONUS } else { used }
+    }
+
+    fn time_used(&self, (test, verdict): &(Test, Verdict)) -> f64 {
+        let was_quick = self.bisects && *verdict != Verdict::Unknown;
+        length(test) * if was_quick { SHARE_FOR_VERDICT } else { 1.0 }
     }
 
     /// A line that climbs is there to refute. Others find witnesses faster.
@@ -136,10 +144,10 @@ impl<'a> Account<'a> {
     }
 
     /// The next test is as long as all the unknown ones together, so that a test that
-    /// starts over repeats at most half of the work. Each step of cases is harder than the
-    /// one before, so all of those count.
+    /// starts over repeats at most half of the work. On a large set, each step of cases
+    /// is harder than the one before, so all of those count.
     fn round(&self) -> u32 {
-        let is_step = self.line.kind == TestKind::Cases;
+        let is_step = self.line.kind == TestKind::Cases && !self.bisects;
         let counted =
             self.finished.iter().filter(|(_, it)| is_step || self.is_setback(*it));
         let spent: f64 = counted.map(|(test, _)| length(test)).sum();
@@ -153,9 +161,7 @@ impl<'a> Account<'a> {
             TestKind::Pruning => may_pruning_gain(state),
             // They aim by the bound that pruning leaves.
             TestKind::Cases => {
-                can_take_cases_on_all(state.points)
-                    && !may_pruning_gain(state)
-                    && (state.points > SMALL_SET || is_gap_over(GAP_FOR_CASES, state))
+                can_take_cases_on_all(state.points) && !may_pruning_gain(state)
             }
             _ => true,
         }

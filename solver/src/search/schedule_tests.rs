@@ -70,14 +70,14 @@ fn all_points_are_pruned_once_if_they_fit_and_the_gap_is_wide() {
 }
 
 #[test]
-fn cases_follow_pruning_if_they_fit_and_leave_a_small_sets_last_gap_alone() {
+fn cases_follow_pruning_if_they_fit() {
     for (points, upper, expected) in [
         (5_000, 900, &[TestKind::Pruning, TestKind::Cases][..]),
         (5_000, 150, &[TestKind::Cases]),
         (5_000, 110, &[TestKind::Cases]),
         (8_000, 150, &[]),
         (SMALL_SET, 150, &[TestKind::Cases]),
-        (SMALL_SET, 110, &[]),
+        (SMALL_SET, 110, &[TestKind::Cases]),
     ] {
         let upper = Some(upper);
         let state = SearchState { points, lower: 99, upper, ..Default::default() };
@@ -119,6 +119,34 @@ fn cases_take_all_of_a_narrow_gap_at_once_and_climb_only_there() {
         let tests = history_from(state, 40, |_| Verdict::Unknown);
         let cases = tests.iter().find(|test| test.kind == TestKind::Cases).unwrap();
         assert_eq!((cases.threshold, cases.horizon()), expected);
+    }
+}
+
+#[test]
+fn cases_bisect_a_small_sets_gap_to_the_end_while_the_other_lines_fail() {
+    for optimum in [700, 760, 805, 1_390] {
+        let (lower, upper) = (700, Some(1_400));
+        let mut state = SearchState { points: 1_000, lower, upper, ..Default::default() };
+        while state.upper != Some(state.lower) {
+            let test = next_tests(&Strategy::default(), &state, 1).remove(0);
+            let verdict = if test.kind != TestKind::Cases {
+                Verdict::Unknown
+            } else if test.threshold <= optimum {
+                state.lower = test.horizon().min(optimum);
+                Verdict::Feasible
+            } else {
+                state.upper = Some(test.threshold - 1);
+                Verdict::Infeasible
+            };
+            state.finished.push((test, verdict));
+            assert!(state.finished.len() < 200);
+        }
+        let tests = state.finished.iter().map(|(test, _)| test);
+        let (steps, others): (Vec<_>, Vec<_>) =
+            tests.partition(|test| test.kind == TestKind::Cases);
+        assert!(steps.len() >= 4 && steps.iter().all(|it| it.round == steps[0].round));
+        assert!(others.iter().all(|it| it.round + 2 <= steps[0].round), "{optimum}");
+        assert_eq!(state.lower, optimum);
     }
 }
 

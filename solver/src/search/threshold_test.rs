@@ -142,6 +142,12 @@ impl Test {
         highest.max(self.threshold)
     }
 
+    /// Progress that holds only up to a lower threshold cuts a test's horizon short, but
+    /// no further than this. Cases climb to close the gap, so they keep all of theirs.
+    pub(crate) fn least_horizon(&self) -> u64 {
+        if self.kind == TestKind::Cases { self.horizon() } else { self.threshold }
+    }
+
     /// Whether bounds with these indices already answer the test.
     pub fn is_pointless(&self, lower: u64, upper: Option<u64>) -> bool {
         let optimises = matches!(
