@@ -8,6 +8,7 @@ mod counts;
 mod listing;
 mod pairs;
 mod pruning;
+mod rivals;
 mod waste;
 
 use melt_geometry::{PointId, PointSet, Triangle};
@@ -111,16 +112,7 @@ impl Proof<'_> {
         if self.counts.is_dead_end() {
             return;
         }
-        let known = self.counts.gone().len();
-        let mut always_gone: Option<Vec<u32>> = None;
-        for &own in rivals {
-            self.counts.remove(rivals.iter().copied().filter(|&at| at != own));
-            if !self.counts.is_dead_end() {
-                let first = || self.counts.gone()[known..].to_vec();
-                always_gone.get_or_insert_with(first).retain(|&at| !self.counts.has(at));
-            }
-            self.counts.undo(known);
-        }
+        let always_gone = rivals::always_gone(&mut self.counts, rivals);
         self.counts.remove(always_gone.unwrap_or_else(|| rivals.to_vec()));
     }
 }
