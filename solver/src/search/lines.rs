@@ -17,6 +17,19 @@ pub(super) struct Line {
     pub copies: usize,
 }
 
+/// How a line uses the jigsaw of all points.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Gait {
+    /// Its longer tests go from the lower bound up, and so use all of their time.
+    Climbs,
+    /// Its steps down take seconds, and go on until the bounds meet.
+    Bisects,
+    /// Its steps down are slow, and each is harder than the one before.
+    Descends,
+    /// It seldom or never has that jigsaw.
+    Plain,
+}
+
 const ANY: usize = usize::MAX;
 /// The upper bound comes down in steps of so many sizes, each half of the one before.
 pub(super) const STEPS: usize = 3;
@@ -86,14 +99,13 @@ impl Line {
         self.shares[usize::from(points > SMALL_SET)]
     }
 
-    /// Whether its longer tests search the jigsaw of all points, from the lower bound up.
-    pub fn climbs(&self, points: usize) -> bool {
-        self.kind == TestKind::Triangles && points <= SMALL_SET
-    }
-
-    /// Whether its tests build the jigsaw of all points quickly enough to bisect the gap.
-    pub fn bisects(&self, points: usize) -> bool {
-        self.kind == TestKind::Cases && points <= SMALL_SET
+    pub fn gait(&self, points: usize) -> Gait {
+        match (self.kind, points <= SMALL_SET) {
+            (TestKind::Triangles, true) => Gait::Climbs,
+            (TestKind::Cases, true) => Gait::Bisects,
+            (TestKind::Cases, false) => Gait::Descends,
+            _ => Gait::Plain,
+        }
     }
 
     /// Most lines gain little from a part of the points, so they also wait for the round
@@ -118,11 +130,11 @@ impl Line {
     /// short, so that they need not wait until the others have come as far.
     pub fn worthwhile(&self, round: u32, points: usize) -> u32 {
         let for_all = self.round_for_all(points);
-        let skipped = match self.kind {
-            _ if self.bisects(points) => 0..for_all + SKIPPED_FOR_STEP,
-            TestKind::Cases => 0..for_all,
-            _ if self.climbs(points) => for_all..for_all + SKIPPED_FOR_JIGSAW,
-            _ => 0..0,
+        let skipped = match self.gait(points) {
+            Gait::Climbs => for_all..for_all + SKIPPED_FOR_JIGSAW,
+            Gait::Bisects => 0..for_all + SKIPPED_FOR_STEP,
+            Gait::Descends => 0..for_all,
+            Gait::Plain => 0..0,
         };
         if skipped.contains(&(round as i32)) { skipped.end as u32 } else { round }
     }

@@ -6,7 +6,7 @@
 //! lines whose work can be divided.
 
 use super::budget::{can_prune_all, can_take_cases_on_all};
-use super::lines::{LINES, Line, STEPS, length, pays_for_all};
+use super::lines::{Gait, LINES, Line, STEPS, length, pays_for_all};
 use super::{Aim, Part, SearchState, Test, TestKind, Verdict};
 use crate::{Engine, Strategy};
 
@@ -87,10 +87,7 @@ fn is_gap_over(factor: f64, state: &SearchState) -> bool {
 struct Account<'a> {
     line: &'a Line,
     first_round: u32,
-    /// Whether its tests go on to higher thresholds, and so use all of their time.
-    climbs: bool,
-    /// Whether its steps are quick, and go on until the bounds meet.
-    bisects: bool,
+    gait: Gait,
     /// What its time counts for. This is 1, unless the bounds are too far apart for it.
     price: f64,
     finished: Vec<&'a (Test, Verdict)>,
@@ -101,13 +98,12 @@ impl<'a> Account<'a> {
     fn new(line: &'a Line, state: &'a SearchState) -> Account<'a> {
         let finished = state.finished.iter().filter(|(test, _)| line.includes(test));
         let running = state.running.iter().filter(|test| line.includes(test));
-        let climbs = line.climbs(state.points);
-        let is_outclassed = climbs && is_beyond_jigsaw(state);
+        let gait = line.gait(state.points);
+        let is_outclassed = gait == Gait::Climbs && is_beyond_jigsaw(state);
         Account {
             line,
             first_round: line.first_round(state.points),
-            climbs,
-            bisects: line.bisects(state.points),
+            gait,
             price: if is_outclassed { PRICE_BEYOND_JIGSAW } else { 1.0 },
             finished: finished.collect(),
             running: running.cloned().collect(),
@@ -129,13 +125,14 @@ impl<'a> Account<'a> {
     }
 
     fn time_used(&self, (test, verdict): &(Test, Verdict)) -> f64 {
-        let was_quick = self.bisects && *verdict != Verdict::Unknown;
+        let was_quick = self.gait == Gait::Bisects && *verdict != Verdict::Unknown;
         length(test) * if was_quick { SHARE_FOR_VERDICT } else { 1.0 }
     }
 
     /// A line that climbs is there to refute. Others find witnesses faster.
     fn is_setback(&self, verdict: Verdict) -> bool {
-        verdict == Verdict::Unknown || (self.climbs && verdict == Verdict::Feasible)
+        verdict == Verdict::Unknown
+            || (self.gait == Gait::Climbs && verdict == Verdict::Feasible)
     }
 
     /// The length of the rounds that it sits out.
@@ -144,12 +141,11 @@ impl<'a> Account<'a> {
     }
 
     /// The next test is as long as all the unknown ones together, so that a test that
-    /// starts over repeats at most half of the work. On a large set, each step of cases
-    /// is harder than the one before, so all of those count.
+    /// starts over repeats at most half of the work. Steps that grow harder count whatever
+    /// their verdict.
     fn round(&self) -> u32 {
-        let is_step = self.line.kind == TestKind::Cases && !self.bisects;
-        let counted =
-            self.finished.iter().filter(|(_, it)| is_step || self.is_setback(*it));
+        let counts = |verdict| self.gait == Gait::Descends || self.is_setback(verdict);
+        let counted = self.finished.iter().filter(|(_, verdict)| counts(*verdict));
         let spent: f64 = counted.map(|(test, _)| length(test)).sum();
         // Copies side by side do not add up to a longer test.
         let copies = self.finished.last().map_or(1, |(test, _)| test.part.count.max(1));
