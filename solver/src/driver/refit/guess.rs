@@ -68,27 +68,24 @@ impl Guesser {
         let size = points.len() as f64;
         let mut mesh = search.mesh().clone();
         let kind = self.random.f64();
-        let angle = if kind < SHARE_UNCOMBED + SHARE_ALONG_GRAIN {
-            let triangles = mesh.triangles().len().div_ceil(PARTS_FOR_GRAIN);
-            grain(points, &mesh, centre, triangles).angle + self.stray()
-        } else {
-            self.turn()
-        };
-        let squeeze = Squeeze { centre, angle, factor: size.powf(self.between(POWERS)) };
         let is_combed = kind >= SHARE_UNCOMBED;
         let power = if is_combed { GROWTH_POWER } else { UNCOMBED_GROWTH_POWER };
         let growth = (1.0 + failures).powf(power);
         let crossings = size.sqrt() * self.between(CROSSINGS) * growth;
         let mut selection = Selection::new(points);
         if is_combed {
+            let angle = if kind < SHARE_UNCOMBED + SHARE_ALONG_GRAIN {
+                let triangles = mesh.triangles().len().div_ceil(PARTS_FOR_GRAIN);
+                grain(points, &mesh, centre, triangles).angle + self.stray()
+            } else {
+                self.turn()
+            };
+            let factor = size.powf(self.between(POWERS));
+            let near_delaunay = (SHARE_NEAR_DELAUNAY * crossings) as usize;
             selection.allow_near(&mesh, CROSSINGS_OF_WITNESS, cutoff);
-            comb(&mut mesh, points, Squeeze { factor: 1.0, ..squeeze }, control);
-            selection.allow_near(
-                &mesh,
-                (SHARE_NEAR_DELAUNAY * crossings) as usize,
-                cutoff,
-            );
-            comb(&mut mesh, points, squeeze, control);
+            comb(&mut mesh, points, Squeeze { centre, angle, factor: 1.0 }, control);
+            selection.allow_near(&mesh, near_delaunay, cutoff);
+            comb(&mut mesh, points, Squeeze { centre, angle, factor }, control);
         }
         selection.allow_near(&mesh, crossings as usize, cutoff);
         let patience = if is_combed { PATIENCE } else { UNCOMBED_PATIENCE };
