@@ -10,8 +10,8 @@ from typing import Any
 from rig import Rig
 from sweeps import sweep
 
-# Generator, size and seed. These seeds are hard: most take one thread over 8 s.
-SETS = [("normal", 700, seed) for seed in (1, 3, 4, 5, 7, 9, 15, 17, 19, 21)]
+# Generator, size and seed. These are the first ten seeds that take one thread over 8 s.
+SETS = [("normal", 1000, seed) for seed in (1, 6, 9, 10, 13, 15, 16, 17, 18, 20)]
 # As in the solver's schedule: these lines take any number of copies, and the others
 # take so many workers together.
 DIVISIBLE_LINES = {
