@@ -70,11 +70,6 @@ pub(crate) fn time_slice(test: &Test, points: usize) -> Duration {
     Duration::from_secs_f64(first_slice(line_of(test), points) * length(test))
 }
 
-/// Whether the test's slice pays for a window of all points.
-pub(super) fn pays_for_all(test: &Test, points: usize) -> bool {
-    line_of(test).is_some_and(|line| test.round as i32 >= line.round_for_all(points))
-}
-
 fn line_of(test: &Test) -> Option<&'static Line> {
     LINES.iter().find(|line| line.includes(test))
 }
@@ -127,12 +122,14 @@ impl Line {
     }
 
     /// The first round from this one on that is not skipped. Cases skip all that are too
-    /// short, so that they need not wait until the others have come as far.
-    pub fn worthwhile(&self, round: u32, points: usize) -> u32 {
+    /// short, so that they need not wait until the others have come as far. A *step* is a
+    /// test that starts further up than the first open threshold.
+    pub fn worthwhile(&self, round: u32, is_step: bool, points: usize) -> u32 {
         let for_all = self.round_for_all(points);
         let skipped = match self.gait(points) {
+            Gait::Bisects if is_step => 0..for_all + SKIPPED_FOR_STEP,
+            Gait::Bisects => 0..for_all + SKIPPED_FOR_JIGSAW,
             Gait::Climbs => for_all..for_all + SKIPPED_FOR_JIGSAW,
-            Gait::Bisects => 0..for_all + SKIPPED_FOR_STEP,
             Gait::Descends => 0..for_all,
             Gait::Plain => 0..0,
         };

@@ -10,6 +10,9 @@ mod progress;
 mod schedule;
 #[cfg(test)]
 mod schedule_tests;
+mod stairs;
+#[cfg(test)]
+mod stairs_tests;
 mod threshold_test;
 
 pub use bracket::{Bracket, Contradiction, Standing, Tightened, UpperBound};

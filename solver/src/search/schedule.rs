@@ -6,7 +6,8 @@
 //! lines whose work can be divided.
 
 use super::budget::{can_prune_all, can_take_cases_on_all};
-use super::lines::{Gait, LINES, Line, STEPS, length, pays_for_all};
+use super::lines::{Gait, LINES, Line, length};
+use super::stairs::Stairs;
 use super::{Aim, Part, SearchState, Test, TestKind, Verdict};
 use crate::{Engine, Strategy};
 
@@ -20,12 +21,8 @@ const GAIN_BONUS: f64 = 4.0;
 const GAP_FOR_PRUNING: f64 = 2.0;
 /// A test that bisects takes about this share of its slice, if it ends with a verdict.
 const SHARE_FOR_VERDICT: f64 = 0.25;
-/// A jigsaw seldom refutes an index that lies more than this factor below the upper one.
-const REACH_OF_JIGSAW: f64 = 1.5;
-/// Beyond that, its time at the lower bound counts so many times.
-const PRICE_BEYOND_JIGSAW: f64 = 7.0;
-/// A test lists all pairs below its threshold, so that must not lie too far out.
-const FARTHEST_STEP: u64 = 2_000_000;
+/// The time of a line that climbs counts so many times once cases have begun.
+const PRICE_WHEN_OUTCLASSED: f64 = 7.0;
 
 pub(super) fn next_tests(
     strategy: &Strategy,
@@ -59,16 +56,10 @@ pub(super) fn next_tests(
     chosen
 }
 
-/// Whether the jigsaw of all points has failed at a lower bound far below the upper one.
-fn is_beyond_jigsaw(state: &SearchState) -> bool {
-    let is_failed_jigsaw = |(test, verdict): &(Test, Verdict)| {
-        (test.kind, test.aim) == (TestKind::Triangles, Aim::FirstOpen)
-            && *verdict == Verdict::Unknown
-            && pays_for_all(test, state.points)
-    };
-    state.upper.is_some()
-        && is_gap_over(REACH_OF_JIGSAW, state)
-        && state.finished.iter().any(is_failed_jigsaw)
+/// Cases search the same jigsaw, and in slices that are long enough for a verdict.
+fn have_cases_begun(state: &SearchState) -> bool {
+    let finished = state.finished.iter().map(|(test, _)| test);
+    finished.chain(&state.running).any(|test| test.kind == TestKind::Cases)
 }
 
 /// Pruning all points always ends at the same bound, well above the optimum.
@@ -88,7 +79,7 @@ struct Account<'a> {
     line: &'a Line,
     first_round: u32,
     gait: Gait,
-    /// What its time counts for. This is 1, unless the bounds are too far apart for it.
+    /// What its time counts for. This is 1, unless another line does its work better.
     price: f64,
     finished: Vec<&'a (Test, Verdict)>,
     running: Vec<Test>,
@@ -99,12 +90,12 @@ impl<'a> Account<'a> {
         let finished = state.finished.iter().filter(|(test, _)| line.includes(test));
         let running = state.running.iter().filter(|test| line.includes(test));
         let gait = line.gait(state.points);
-        let is_outclassed = gait == Gait::Climbs && is_beyond_jigsaw(state);
+        let is_outclassed = gait == Gait::Climbs && have_cases_begun(state);
         Account {
             line,
             first_round: line.first_round(state.points),
             gait,
-            price: if is_outclassed { PRICE_BEYOND_JIGSAW } else { 1.0 },
+            price: if is_outclassed { PRICE_WHEN_OUTCLASSED } else { 1.0 },
             finished: finished.collect(),
             running: running.cloned().collect(),
         }
@@ -175,40 +166,22 @@ impl<'a> Account<'a> {
             target: state.upper,
             ..Test::new(state.lower + 1, self.line.kind, engine)
         };
-        let spans_gap = self.line.kind == TestKind::Cases
-            && Some(first_open.horizon()) == state.upper;
-        let threshold = match self.line.aim {
-            Aim::BelowUpper if !spans_gap => {
-                self.threshold_below_upper(state, number as usize)?
-            }
-            _ => first_open.threshold,
+        let aimed = match self.line.aim {
+            Aim::FirstOpen => first_open,
+            Aim::BelowUpper => self.stairs().next(first_open, number as usize)?,
         };
+        let is_step = aimed.threshold > state.lower + 1;
         Some(Test {
-            threshold,
             aim: self.line.aim,
-            round: self.line.worthwhile(self.round(), state.points),
+            round: self.line.worthwhile(self.round(), is_step, state.points),
             serial: (self.finished.len() + self.running.len()) as u32,
             part: Part { number, count: number + 1 },
             proof: strategy.proof,
-            ..first_open
+            ..aimed
         })
     }
 
-    /// A refutation doubles the step down from the upper bound, and an unknown halves it.
-    fn threshold_below_upper(&self, state: &SearchState, copy: usize) -> Option<u64> {
-        let halvings =
-            self.finished.iter().fold(0, |halvings: usize, (_, verdict)| match verdict {
-                Verdict::Infeasible => halvings.saturating_sub(1),
-                Verdict::Feasible => halvings,
-                Verdict::Unknown => (halvings + 1).min(STEPS - 1),
-            });
-        let share_of_gap = 0.5 / f64::from(1 << ((halvings + copy) % STEPS));
-        let first = state.lower + 1;
-        let last = state.upper.unwrap_or(u64::MAX).min(first + FARTHEST_STEP);
-        // The gap is a ratio, since the bounds can be orders of magnitude apart.
-        let step = (first as f64 / last as f64).powf(share_of_gap);
-        let threshold = ((last as f64 * step).round() as u64).min(last);
-        let is_taken = self.running.iter().any(|test| test.threshold == threshold);
-        (threshold > first && !is_taken).then_some(threshold)
+    fn stairs(&self) -> Stairs<'_> {
+        Stairs { gait: self.gait, finished: &self.finished, running: &self.running }
     }
 }

@@ -94,37 +94,52 @@ fn cases_follow_pruning_if_they_fit() {
 }
 
 #[test]
-fn the_jigsaw_at_the_lower_bound_gets_little_time_while_the_bounds_are_far_apart() {
-    let climbs_over_repairs = |points, upper| {
+fn the_jigsaw_at_the_lower_bound_of_a_small_set_yields_to_cases() {
+    let history = |points, upper| {
         let upper = Some(upper);
         let state = SearchState { points, lower: 700, upper, ..Default::default() };
-        let tests = history_from(state, 120, |_| Verdict::Unknown);
-        let seconds = |kind| {
-            let is_meant = |it: &&Test| (it.kind, it.aim) == (kind, Aim::FirstOpen);
-            let slices = tests.iter().filter(is_meant).map(|it| time_slice(it, points));
-            slices.sum::<std::time::Duration>().as_secs_f64()
-        };
-        seconds(TestKind::Triangles) / seconds(TestKind::Repair)
+        history_from(state, 120, |_| Verdict::Unknown)
     };
-    assert!(climbs_over_repairs(1_000, 900) > 3.0 * climbs_over_repairs(1_000, 2_100));
-    assert_eq!(climbs_over_repairs(20_000, 2_100), climbs_over_repairs(20_000, 900));
+    let climbs_over_repairs = |points, upper| {
+        let tests = history(points, upper);
+        let units = |kind| {
+            let is_meant = |it: &&Test| (it.kind, it.aim) == (kind, Aim::FirstOpen);
+            tests.iter().filter(is_meant).map(length).sum::<f64>()
+        };
+        units(TestKind::Triangles) / units(TestKind::Repair)
+    };
+    for upper in [900, 2_100] {
+        assert!(climbs_over_repairs(1_000, upper) < 0.4, "{upper}");
+        assert!(climbs_over_repairs(20_000, upper) > 0.4, "{upper}");
+    }
 }
 
 #[test]
-fn cases_take_all_of_a_narrow_gap_at_once_and_climb_only_there() {
-    for (upper, expected) in [(4_000, (2_000, 2_000)), (1_080, (1_000, 1_080))] {
+fn cases_take_all_of_a_narrow_gap_at_once_and_climb_only_to_the_upper_bound() {
+    for (points, upper, expected) in [
+        (5_000, 4_000, (2_000, 2_000)),
+        (5_000, 1_210, (1_100, 1_100)),
+        (5_000, 1_080, (1_000, 1_080)),
+        (1_000, 4_000, (2_000, 2_000)),
+        (1_000, 1_440, (1_200, 1_440)),
+        (1_000, 1_210, (1_000, 1_210)),
+    ] {
         let upper = Some(upper);
-        let state =
-            SearchState { points: 5_000, lower: 999, upper, ..Default::default() };
+        let state = SearchState { points, lower: 999, upper, ..Default::default() };
         let tests = history_from(state, 40, |_| Verdict::Unknown);
         let cases = tests.iter().find(|test| test.kind == TestKind::Cases).unwrap();
-        assert_eq!((cases.threshold, cases.horizon()), expected);
+        assert_eq!((cases.threshold, cases.horizon()), expected, "{points}");
     }
 }
 
 #[test]
 fn cases_bisect_a_small_sets_gap_to_the_end_while_the_other_lines_fail() {
-    for optimum in [700, 760, 805, 1_390] {
+    for (optimum, expected) in [
+        (700, &[(7, 991), (7, 833), (6, 701)][..]),
+        (760, &[(7, 991), (7, 833), (6, 701), (6, 761)]),
+        (805, &[(7, 991), (7, 833), (6, 701), (6, 806)]),
+        (1_390, &[(7, 991), (7, 1_178), (6, 1_391)]),
+    ] {
         let (lower, upper) = (700, Some(1_400));
         let mut state = SearchState { points: 1_000, lower, upper, ..Default::default() };
         while state.upper != Some(state.lower) {
@@ -144,7 +159,8 @@ fn cases_bisect_a_small_sets_gap_to_the_end_while_the_other_lines_fail() {
         let tests = state.finished.iter().map(|(test, _)| test);
         let (steps, others): (Vec<_>, Vec<_>) =
             tests.partition(|test| test.kind == TestKind::Cases);
-        assert!(steps.len() >= 4 && steps.iter().all(|it| it.round == steps[0].round));
+        let tried = Vec::from_iter(steps.iter().map(|it| (it.round, it.threshold)));
+        assert_eq!(tried, expected);
         assert!(others.iter().all(|it| it.round + 2 <= steps[0].round), "{optimum}");
         assert_eq!(state.lower, optimum);
     }

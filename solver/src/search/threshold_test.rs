@@ -10,6 +10,7 @@ use melt_geometry::Triangle;
 use serde::{Deserialize, Serialize};
 
 use super::Progress;
+use super::budget::SMALL_SET;
 use crate::options::PaperOptions;
 use crate::{Bound, Certificate, Engine, Timings};
 
@@ -132,12 +133,12 @@ impl Test {
 
     /// The highest threshold that a test on all points climbs to. A quarter more slows
     /// its refutations by about as much, and takes more memory. So cases climb only if
-    /// their target is close.
+    /// that takes them to their target.
     pub(crate) fn horizon(&self) -> u64 {
-        let reach = |parts| self.threshold.saturating_add(self.threshold / parts);
+        let reach = self.threshold.saturating_add(self.threshold / 4);
         let highest = match self.kind {
-            TestKind::Cases => self.target.filter(|&it| it <= reach(12)).unwrap_or(0),
-            _ => reach(4).min(self.target.unwrap_or(u64::MAX)),
+            TestKind::Cases => self.target.filter(|&it| it <= reach).unwrap_or(0),
+            _ => reach.min(self.target.unwrap_or(u64::MAX)),
         };
         highest.max(self.threshold)
     }
@@ -146,6 +147,13 @@ impl Test {
     /// no further than this. Cases climb to close the gap, so they keep all of theirs.
     pub(crate) fn least_horizon(&self) -> u64 {
         if self.kind == TestKind::Cases { self.horizon() } else { self.threshold }
+    }
+
+    /// Whether it would do better to start again above this lower bound, with its progress.
+    /// A large set's jigsaw takes too long to build for that.
+    pub(crate) fn is_overtaken(&self, lower: u64, points: usize) -> bool {
+        let climbs = matches!(self.kind, TestKind::Triangles | TestKind::Cases);
+        climbs && points <= SMALL_SET && lower >= self.threshold
     }
 
     /// Whether bounds with these indices already answer the test.

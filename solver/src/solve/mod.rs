@@ -80,6 +80,7 @@ fn search(
             }
         } else {
             pool.cancel(|test| test.is_pointless(state.lower, state.upper));
+            pool.recall(|test| test.is_overtaken(state.lower, state.points));
             state.running = pool.wanted();
             for test in
                 next_tests(strategy, &state, threads.saturating_sub(state.running.len()))
@@ -95,7 +96,7 @@ fn search(
         }
         let Some(ended) = pool.next_ended() else { continue };
         let outcome = ended.outcome?;
-        if !ended.was_cancelled {
+        if !ended.was_stopped {
             let verdict = outcome.verdict(&ended.test);
             state.finished.push((ended.test, verdict));
         }

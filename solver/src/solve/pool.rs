@@ -27,7 +27,7 @@ pub(super) struct Start {
 
 pub(super) struct Ended {
     pub test: Test,
-    pub was_cancelled: bool,
+    pub was_stopped: bool,
     pub outcome: Result<Outcome, SolveError>,
 }
 
@@ -45,7 +45,16 @@ struct Running {
     number: usize,
     test: Test,
     control: Control,
-    is_cancelled: bool,
+    state: State,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum State {
+    Working,
+    /// Told to stop. It keeps its thread until it has handed in what it has.
+    Recalled,
+    /// Told to stop. Its thread counts as free.
+    Cancelled,
 }
 
 /// Runs `work` on so many threads, if there are enough points for it to use several.
@@ -88,7 +97,7 @@ impl Pool {
             number,
             test: test.clone(),
             control: control.clone(),
-            is_cancelled: false,
+            state: State::Working,
         });
         let sender = self.sender.clone();
         // The thread ends once its work is done.
@@ -105,14 +114,24 @@ impl Pool {
 
     /// The running tests that have not been cancelled.
     pub fn wanted(&self) -> Vec<Test> {
-        let wanted = self.running.iter().filter(|running| !running.is_cancelled);
+        let wanted =
+            self.running.iter().filter(|running| running.state != State::Cancelled);
         wanted.map(|running| running.test.clone()).collect()
     }
 
     pub fn cancel(&mut self, is_over: impl Fn(&Test) -> bool) {
         for running in self.running.iter_mut().filter(|running| is_over(&running.test)) {
             running.control.cancel();
-            running.is_cancelled = true;
+            running.state = State::Cancelled;
+        }
+    }
+
+    /// Stops tests whose progress the next ones are to start from.
+    pub fn recall(&mut self, is_behind: impl Fn(&Test) -> bool) {
+        let working = self.running.iter_mut().filter(|it| it.state == State::Working);
+        for running in working.filter(|running| is_behind(&running.test)) {
+            running.control.cancel();
+            running.state = State::Recalled;
         }
     }
 
@@ -120,13 +139,49 @@ impl Pool {
     pub fn next_ended(&mut self) -> Option<Ended> {
         let (number, outcome) = self.reports.recv_timeout(POLL).ok()?;
         let at = self.running.iter().position(|running| running.number == number)?;
-        let Running { test, is_cancelled, .. } = self.running.swap_remove(at);
-        Some(Ended { test, was_cancelled: is_cancelled, outcome })
+        let Running { test, state, .. } = self.running.swap_remove(at);
+        Some(Ended { test, was_stopped: state != State::Working, outcome })
     }
 }
 
 impl Drop for Pool {
     fn drop(&mut self) {
         self.cancel(|_| true);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use melt_geometry::Mesh;
+
+    use super::*;
+    use crate::Engine;
+    use crate::search::TestKind;
+
+    /// A test that works until it is stopped, since the hull has a short edge.
+    fn start_endless_test(pool: &mut Pool, threshold: u64) -> Test {
+        let points = Arc::new(PointSet::from_text("0 0\n1 0\n9 9\n0 8\n3 5\n").unwrap());
+        let witness = Mesh::delaunay(&points).into_triangles();
+        let test = Test {
+            round: 30,
+            ..Test::new(threshold, TestKind::Restart, Engine::Cadical)
+        };
+        let start = Start { points, witness, progress: Arc::default() };
+        pool.start(test.clone(), start, &Control::default()).unwrap();
+        test
+    }
+
+    #[test]
+    fn a_recalled_test_keeps_its_thread_until_it_reports_and_a_cancelled_one_does_not() {
+        let mut pool = Pool::new();
+        let [recalled, cancelled] = [2, 3].map(|it| start_endless_test(&mut pool, it));
+        pool.cancel(|test| *test == cancelled);
+        pool.recall(|_| true);
+        assert_eq!(pool.wanted(), [recalled]);
+        while !pool.is_empty() {
+            if let Some(ended) = pool.next_ended() {
+                assert!(ended.was_stopped && ended.outcome.is_ok());
+            }
+        }
     }
 }
