@@ -20,6 +20,7 @@ use melt_geometry::{Mesh, PointSet, Triangle};
 
 pub use self::preprocess::preprocess;
 use crate::instance::{Cutoff, Instance};
+use crate::jigsaw::Crew;
 pub use crate::search::{
     Aim, Bracket, Contradiction, Outcome, Part, Progress, SearchState, Standing, Test,
     TestKind, Tightened, UpperBound, Verdict, next_tests,
@@ -64,6 +65,18 @@ pub fn resume_test(
     progress: &Progress,
     control: &Control,
 ) -> Result<Outcome, SolveError> {
+    lead_test(points, test, witness, progress, None, control)
+}
+
+/// The same, with a `crew` that other threads may join.
+pub(crate) fn lead_test(
+    points: &PointSet,
+    test: &Test,
+    witness: &[Triangle],
+    progress: &Progress,
+    crew: Option<&Crew>,
+    control: &Control,
+) -> Result<Outcome, SolveError> {
     let work: test_run::Work = match test.kind {
         TestKind::Refit => refit::run,
         TestKind::Repair => repair::run,
@@ -77,7 +90,7 @@ pub fn resume_test(
             return crate::paper::run_test(points, &options, test, control);
         }
     };
-    test_run::run(points, test, witness, progress, control, work)
+    test_run::run(points, test, witness, progress, crew, control, work)
 }
 
 /// Makes an optimal triangulation Delaunay wherever that keeps it optimal. The search may

@@ -9,7 +9,7 @@ use super::proving::by_cases;
 use super::test_run::{Refutation, TestRun};
 use crate::instance::Cutoff;
 use crate::jigsaw::{Ending, Fit, Jigsaw, Search};
-use crate::search::{Budget, Lesson};
+use crate::search::{Budget, Lesson, SMALL_SET};
 use crate::window::Window;
 use crate::{Control, SolveError};
 
@@ -43,11 +43,16 @@ impl<'a> Puzzle<'a> {
     }
 
     /// That of all points, without a window. It leans towards a refutation.
+    ///
+    /// Only a small set asks for help. A large one needs its threads for the lower bound.
     pub fn of_all<'b: 'a>(run: &mut TestRun<'b>) -> Option<Puzzle<'a>> {
         let (cutoff, slice) = (run.cutoff(), run.slice.clone());
+        let crew = run.crew.filter(|_| run.instance.points.len() <= SMALL_SET);
+        crew.inspect(|crew| crew.invite());
         let build = |fit| Jigsaw::of_all(fit, cutoff, Budget::for_cases(), &slice);
         let mut puzzle = Puzzle::start(run, None, build)?;
         puzzle.search.favour_cases();
+        puzzle.search.crew = crew;
         Some(puzzle)
     }
 

@@ -8,6 +8,7 @@ use super::{lower_bound, relaxed};
 use crate::bounds::shortest_hull_edge;
 use crate::engine::{Answer, Optimiser, Program};
 use crate::instance::{Cutoff, Instance, rough_length};
+use crate::jigsaw::Crew;
 use crate::local_search::LocalSearch;
 use crate::search::{Outcome, Progress, Test, time_slice};
 use crate::{Certificate, Control, SolveError, Timings};
@@ -39,6 +40,8 @@ pub(super) struct TestRun<'a> {
     /// What earlier tests have learnt, and what this one adds.
     pub inherited: &'a Progress,
     pub learnt: Progress,
+    /// Where other threads can help it, if it runs in `melt solve`.
+    pub crew: Option<&'a Crew>,
     /// How long the engine's last call took.
     pub engine_time: Option<Duration>,
 }
@@ -53,6 +56,7 @@ pub(super) fn run(
     test: &Test,
     witness: &[Triangle],
     inherited: &Progress,
+    crew: Option<&Crew>,
     control: &Control,
     work: Work,
 ) -> Result<Outcome, SolveError> {
@@ -80,6 +84,7 @@ pub(super) fn run(
         control,
         timings,
         inherited,
+        crew,
         learnt: Progress::default(),
         engine_time: None,
     };
@@ -133,6 +138,7 @@ impl<'a> TestRun<'a> {
         };
         let is_news = has_improved || self.is_feasible();
         let TestRun { search, mut timings, goal, .. } = self;
+        self.crew.inspect(|crew| timings.add(&crew.timings()));
         let witness = is_news.then(|| {
             let finish = || relaxed(instance.points, search.finish(), goal);
             let triangles = timings.time("local-search", finish);

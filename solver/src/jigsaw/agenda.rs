@@ -3,6 +3,8 @@
 //! Slots that take equally long can remove a hundred pieces or ten thousand. A *preview*
 //! tells them apart: it goes through the cases, but follows each only a little way.
 
+use std::sync::{Arc, Mutex, MutexGuard};
+
 use super::Jigsaw;
 use crate::Control;
 use crate::search::{Part, Visit};
@@ -14,29 +16,33 @@ const PREVIEWS: usize = 8;
 /// A preview follows a removal through one of this many parts of the pieces.
 const PARTS_FOR_REACH: usize = 200;
 
+/// Clones share their previews, so threads side by side take different centres.
+#[derive(Clone)]
 pub(super) struct Agenda {
     part: Part,
     /// For each centre, what was left at its last preview.
-    previews: Vec<Option<Visit>>,
+    previews: Arc<Mutex<Vec<Option<Visit>>>>,
 }
 
 impl Agenda {
     pub fn new(centres: usize, part: Part) -> Agenda {
-        Agenda { part, previews: vec![None; centres] }
+        Agenda { part, previews: Arc::new(vec![None; centres].into()) }
     }
 
     /// The candidate whose preview removes the most for each piece in its slot. `None` if
     /// no centre is due.
     pub fn next(
-        &mut self,
+        &self,
         jigsaw: &mut Jigsaw,
         visits: &[Option<Visit>],
         control: &Control,
     ) -> Option<usize> {
         let reach = jigsaw.pieces_left().div_ceil(PARTS_FOR_REACH);
         let candidates = self.candidates(jigsaw, visits);
+        for &centre in &candidates {
+            self.previews()[centre] = Some(jigsaw.visit_now(centre));
+        }
         let preview = |centre: usize| {
-            self.previews[centre] = Some(jigsaw.visit_now(centre));
             let slot = jigsaw.stars[centre].thinnest_slot(|piece| jigsaw.has(piece));
             let gone = jigsaw.always_gone(&slot, reach, control);
             let gain = gone.map_or(f64::INFINITY, |gone| gone.len() as f64);
@@ -50,10 +56,11 @@ impl Agenda {
     /// The centres with the least slack for what has changed since the last look at them.
     /// They are of this part if one of those is due.
     pub fn candidates(&self, jigsaw: &Jigsaw, visits: &[Option<Visit>]) -> Vec<usize> {
+        let previews = self.previews();
         let rank = |(centre, &visit): (usize, &Option<Visit>)| {
             let now @ Visit(choices, _) = jigsaw.visit_now(centre);
             let since_visit = change(visit, now);
-            let since_look = since_visit.min(change(self.previews[centre], now));
+            let since_look = since_visit.min(change(previews[centre], now));
             let cost = jigsaw.stars[centre].slack(choices) / since_look.max(LEAST_CHANGE);
             let is_foreign = centre as u32 % self.part.count.max(1) != self.part.number;
             let rank = (is_foreign, since_look < LEAST_CHANGE, cost.to_bits(), centre);
@@ -67,6 +74,10 @@ impl Agenda {
         due.sort_unstable();
         let alike = due.iter().take_while(|&&(is_foreign, ..)| is_foreign == due[0].0);
         alike.map(|&(.., centre)| centre).collect()
+    }
+
+    fn previews(&self) -> MutexGuard<'_, Vec<Option<Visit>>> {
+        self.previews.lock().expect("no member of the crew has panicked")
     }
 }
 

@@ -130,12 +130,12 @@ impl Assembly {
         nodes.push(Node::default());
         links.extend([0; LINKS_AT_ONCE]);
         Jigsaw {
-            triangles,
+            triangles: triangles.into(),
             nodes,
-            links,
-            starts,
-            sizes,
-            stars,
+            links: links.into(),
+            starts: starts.into(),
+            sizes: sizes.into(),
+            stars: stars.into(),
             removed: Vec::new(),
             uncounted: 0,
             work: 0,

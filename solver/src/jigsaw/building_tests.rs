@@ -41,7 +41,7 @@ fn by_definition(fit: Fit, cutoff: Cutoff, centres: &[PointId]) -> BTreeSet<Tria
 
 /// `None` at a dead end, where removals stop early.
 fn pieces(jigsaw: &Jigsaw) -> Option<BTreeSet<Triangle>> {
-    let left = (0..).zip(&jigsaw.triangles).filter(|&(piece, _)| jigsaw.has(piece));
+    let left = (0..).zip(jigsaw.triangles.iter()).filter(|&(piece, _)| jigsaw.has(piece));
     (!jigsaw.is_at_dead_end()).then(|| left.map(|it| Findings::name(*it.1)).collect())
 }
 

@@ -2,6 +2,9 @@
 //!
 //! A case that ends in a dead end loses everything, so this also removes its piece.
 
+use melt_geometry::Triangle;
+use rustc_hash::FxHashSet;
+
 use super::{DeadEnd, Jigsaw};
 use crate::Control;
 use crate::certificate::Deduction;
@@ -33,6 +36,17 @@ impl Jigsaw {
         }
         findings.visits[centre] = Some(self.visit_now(centre));
         Ok(())
+    }
+
+    /// Removes the pieces that findings have ruled out under these `names`.
+    pub(super) fn rule_out(&mut self, names: &[Triangle]) -> Result<(), DeadEnd> {
+        if names.is_empty() {
+            return Ok(());
+        }
+        let names: FxHashSet<_> = names.iter().copied().collect();
+        let pieces = (0..).zip(self.triangles.iter());
+        let named = pieces.filter(|&(_, &it)| names.contains(&Findings::name(it)));
+        self.remove(Vec::from_iter(named.map(|(piece, _)| piece)))
     }
 
     /// What a visit to `centre` would note if it ended now.

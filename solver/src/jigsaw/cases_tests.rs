@@ -69,7 +69,7 @@ fn a_centre_that_loses_its_preview_is_still_visited_in_the_end() {
     let mut reordered = 0;
     for (mut jigsaw, _) in at_optimum() {
         let centres = jigsaw.stars.len();
-        let mut agenda = Agenda::new(centres, Part::default());
+        let agenda = Agenda::new(centres, Part::default());
         let mut findings =
             Findings { visits: vec![None; centres], ..Findings::default() };
         while let Some(&first) = agenda.candidates(&jigsaw, &findings.visits).first() {

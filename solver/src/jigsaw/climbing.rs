@@ -75,7 +75,7 @@ impl Search<'_> {
                 piece,
             ))
         };
-        let pieces = (0..).zip(&self.jigsaw.triangles);
+        let pieces = (0..).zip(self.jigsaw.triangles.iter());
         let left = pieces.filter(|&(piece, _)| self.jigsaw.has(piece));
         let mut near: Vec<_> = left.filter_map(with_edge).collect();
         near.sort_unstable_by(|&(one, _), &(other, _)| points.compare(one, other));

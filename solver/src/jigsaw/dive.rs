@@ -106,7 +106,7 @@ impl Dive<'_> {
             let has_shrunk = size > SMALLEST_COMPACTED && jigsaw.pieces_left() < size / 2;
             let mut has_failed = match self.tightest(jigsaw) {
                 None if jigsaw.removed.is_empty() => {
-                    return Ending::Solved(jigsaw.triangles.clone());
+                    return Ending::Solved(jigsaw.triangles.to_vec());
                 }
                 Some(centre) if !has_shrunk => self.fill(jigsaw, centre, path).is_err(),
                 // Centres count other slots in the copy.

@@ -24,6 +24,9 @@ mod cases;
 #[cfg(test)]
 mod cases_tests;
 mod climbing;
+mod crew;
+#[cfg(test)]
+mod crew_tests;
 mod dive;
 mod fit;
 mod hinges;
@@ -43,9 +46,11 @@ mod sweep;
 mod tests;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use melt_geometry::Triangle;
 
+pub(crate) use crew::Crew;
 pub(crate) use fit::Fit;
 use node::{Counter, Node, counter, owner, side_of};
 pub(crate) use search::{Ending, Search};
@@ -60,18 +65,19 @@ const LINKS_AT_ONCE: usize = 16;
 /// The size of a side that needs no neighbour.
 const FREE: u32 = 1 << 30;
 
+/// Its forks share the parts that removals leave alone.
 pub(crate) struct Jigsaw {
-    triangles: Vec<Triangle>,
+    triangles: Arc<Vec<Triangle>>,
     /// The pieces, then the centres, and one more that is never present.
     nodes: Vec<Node>,
     /// For each piece, the counters that count it: those of its neighbours side by side,
     /// and then those of centres. For each centre, a counter of each piece in its slot.
-    links: Vec<Counter>,
+    links: Arc<Vec<Counter>>,
     /// For each node, where its links start.
-    starts: Vec<u32>,
+    starts: Arc<Vec<u32>>,
     /// For each piece and centre, what its counters were before any removal.
-    sizes: Vec<[u32; 3]>,
-    stars: Vec<Star>,
+    sizes: Arc<Vec<[u32; 3]>>,
+    stars: Arc<Vec<Star>>,
     /// The pieces that have gone, in order.
     removed: Vec<Piece>,
     /// How many of those have been taken off their counters.
@@ -88,6 +94,23 @@ pub(crate) struct Jigsaw {
 struct DeadEnd(usize);
 
 impl Jigsaw {
+    /// A cheap copy for another thread, which has done no work yet.
+    fn fork(&self) -> Jigsaw {
+        Jigsaw {
+            triangles: self.triangles.clone(),
+            nodes: self.nodes.clone(),
+            links: self.links.clone(),
+            starts: self.starts.clone(),
+            sizes: self.sizes.clone(),
+            stars: self.stars.clone(),
+            removed: self.removed.clone(),
+            uncounted: self.uncounted,
+            work: 0,
+            gathered: Vec::new(),
+            copies: Default::default(),
+        }
+    }
+
     fn pieces_left(&self) -> usize {
         self.triangles.len() - self.removed.len()
     }

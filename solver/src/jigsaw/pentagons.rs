@@ -2,6 +2,8 @@
 //!
 //! This takes as long as some dozens of suppositions, and halves the time of each.
 
+use std::sync::Arc;
+
 use melt_geometry::PointId;
 
 use super::sifting::sift;
@@ -131,7 +133,7 @@ impl Check<'_> {
         let mut places = self.jigsaw.links_of(owner(other));
         let back = places.find(|&at| self.jigsaw.links[at] == own);
         for (place, side) in [(place, own), (back.expect("links come in pairs"), other)] {
-            self.jigsaw.links[place] = nowhere;
+            Arc::make_mut(&mut self.jigsaw.links)[place] = nowhere;
             let count = &mut self.jigsaw.nodes[owner(side) as usize][side_of(side)];
             *count = count.wrapping_sub(1);
             if *count == 0 && self.jigsaw.count(side) == 0 {

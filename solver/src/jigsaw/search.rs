@@ -1,11 +1,10 @@
 //! Cases, dives and the check of pentagons take turns on one jigsaw.
 
 use melt_geometry::{Edge, Triangle};
-use rustc_hash::FxHashSet;
 
 use super::agenda::Agenda;
 use super::dive::{Dive, Instinct};
-use super::{DeadEnd, Fit, Jigsaw};
+use super::{Crew, DeadEnd, Fit, Jigsaw};
 use crate::Control;
 use crate::certificate::{Deduction, outermost};
 use crate::search::{Findings, Part};
@@ -32,6 +31,8 @@ pub(crate) struct Search<'a> {
     pub(super) jigsaw: Jigsaw,
     pub(super) fit: Fit<'a>,
     agenda: Agenda,
+    /// The threads that may help with its cases.
+    pub crew: Option<&'a Crew>,
     pub findings: Findings,
     /// An upper bound short of the horizon, and the steps that prove it.
     pub(super) bound: Option<(Edge, Vec<Deduction>)>,
@@ -50,6 +51,7 @@ impl<'a> Search<'a> {
         Search {
             findings: Findings { visits: vec![None; centres], ..Findings::default() },
             agenda: Agenda::new(centres, part),
+            crew: None,
             bound: None,
             instinct: Instinct::new(centres, seed),
             checked_at: None,
@@ -64,12 +66,8 @@ impl<'a> Search<'a> {
     pub fn resume(&mut self, findings: &Findings) {
         self.findings.merge(findings);
         self.findings.visits.truncate(self.jigsaw.stars.len());
-        let ruled_out: FxHashSet<_> = findings.ruled_out.iter().copied().collect();
-        let pieces = (0..).zip(&self.jigsaw.triangles);
-        let gone = pieces.filter(|&(_, &it)| ruled_out.contains(&Findings::name(it)));
-        let gone: Vec<_> = gone.map(|(piece, _)| piece).collect();
         // A dead end stays, and whatever comes next will see it.
-        let _ = self.jigsaw.remove(gone);
+        let _ = self.jigsaw.rule_out(&findings.ruled_out);
         // What the pentagons removed is not listed, so they are due at once.
         self.checked_at =
             findings.steps.contains(&Deduction::PENTAGONS).then_some(usize::MAX);
@@ -113,18 +111,29 @@ impl<'a> Search<'a> {
     fn deduce(&mut self, control: &Control) -> Result<bool, DeadEnd> {
         while !control.should_stop() {
             self.tidy(control)?;
+            self.meet_crew()?;
             let Search { jigsaw, agenda, findings, .. } = self;
             if self.lead > LEAD_PER_PIECE * jigsaw.pieces_left() as i64 {
                 break;
             }
             let start = jigsaw.work;
             let Some(centre) = agenda.next(jigsaw, &findings.visits, control) else {
+                self.crew.inspect(|crew| crew.dismiss());
                 return Ok(false);
             };
             jigsaw.visit(centre, findings, control)?;
             self.lead += (jigsaw.work - start) as i64;
         }
         Ok(true)
+    }
+
+    /// The helpers' cases count towards the next dive as its own do.
+    pub(super) fn meet_crew(&mut self) -> Result<(), DeadEnd> {
+        if let Some(crew) = self.crew {
+            self.lead +=
+                crew.meet(&mut self.jigsaw, &self.agenda, &mut self.findings)? as i64;
+        }
+        Ok(())
     }
 
     /// Checks pentagons or drops the pieces that have gone, if that pays.

@@ -42,7 +42,7 @@ fn decide(search: &mut Search) -> Ending {
 }
 
 /// Whether the verifier takes `cases` for a proof that `solution` is optimal.
-fn proves(points: &PointSet, solution: &Solution, cases: Cases) -> bool {
+pub(super) fn proves(points: &PointSet, solution: &Solution, cases: Cases) -> bool {
     let document = json!({
         "format_version": 1,
         "status": "optimal",
@@ -55,7 +55,7 @@ fn proves(points: &PointSet, solution: &Solution, cases: Cases) -> bool {
     melt_verify::verify(points, &document.to_string()).is_ok_and(|it| it.optimal_proved)
 }
 
-fn on_all_points(steps: Vec<Deduction>) -> Cases {
+pub(super) fn on_all_points(steps: Vec<Deduction>) -> Cases {
     Cases { centres: None, steps }
 }
 

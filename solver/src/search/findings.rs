@@ -25,6 +25,16 @@ pub(crate) struct Visit(
     pub u32,
 );
 
+impl Visit {
+    /// Of two visits to a centre, the later one has left fewer pieces.
+    pub fn keep_latest(visits: &mut Vec<Option<Visit>>, others: &[Option<Visit>]) {
+        visits.resize(visits.len().max(others.len()), None);
+        for (old, &new) in visits.iter_mut().zip(others) {
+            *old = old.iter().copied().chain(new).min_by_key(|&Visit(_, pieces)| pieces);
+        }
+    }
+}
+
 impl Findings {
     /// The same for all three ways to write a triangle.
     pub fn name(mut triangle: Triangle) -> Triangle {
@@ -42,10 +52,14 @@ impl Findings {
             let shared = common_start(&self.steps, &news.steps);
             self.steps.extend_from_slice(&news.steps[shared..]);
         }
-        self.visits.resize(self.visits.len().max(news.visits.len()), None);
-        for (old, &new) in self.visits.iter_mut().zip(&news.visits) {
-            *old = old.iter().copied().chain(new).min_by_key(|&Visit(_, pieces)| pieces);
-        }
+        Visit::keep_latest(&mut self.visits, &news.visits);
+    }
+
+    /// Adds findings whose steps go on from these, without repeating them.
+    pub fn append(&mut self, later: &Findings) {
+        self.ruled_out.extend_from_slice(&later.ruled_out);
+        self.steps.extend_from_slice(&later.steps);
+        Visit::keep_latest(&mut self.visits, &later.visits);
     }
 }
 

@@ -11,6 +11,9 @@ pub(super) struct Line {
     pub aim: Aim,
     /// Its share of the time on small and on large point sets.
     shares: [f64; 2],
+    /// What its time counts for once cases have begun on a small set. By then it is they
+    /// and refits that gain.
+    pub late_price: f64,
     /// It waits until the others have had this many rounds, since less time is no use.
     first_round: u32,
     /// The most tests that it runs at once.
@@ -42,16 +45,16 @@ pub(super) const LINES: [Line; 10] = {
     use Aim::{FirstOpen, BelowUpper};
     use TestKind::{Cases, Pruning, Refit, Repair, Restart, Separators, Triangles, Weights};
     [
-        Line { kind: Triangles,  aim: FirstOpen,  shares: [7.0, 0.7], first_round: 0, copies: ANY },
-        Line { kind: Separators, aim: FirstOpen,  shares: [0.4, 0.3], first_round: 0, copies: 1 },
-        Line { kind: Repair,     aim: FirstOpen,  shares: [1.5, 3.0], first_round: 0, copies: ANY },
-        Line { kind: Restart,    aim: FirstOpen,  shares: [1.0, 3.0], first_round: 0, copies: ANY },
-        Line { kind: Refit,      aim: FirstOpen,  shares: [3.5, 0.0], first_round: 4, copies: ANY },
-        Line { kind: Triangles,  aim: BelowUpper, shares: [0.0, 0.5], first_round: 2, copies: STEPS },
-        Line { kind: Weights,    aim: BelowUpper, shares: [0.5, 0.2], first_round: 7, copies: STEPS },
-        Line { kind: Weights,    aim: FirstOpen,  shares: [0.3, 0.2], first_round: 7, copies: 1 },
-        Line { kind: Pruning,    aim: FirstOpen,  shares: [7.0, 50.0], first_round: 1, copies: 1 },
-        Line { kind: Cases,      aim: BelowUpper, shares: [7.0, 4.0], first_round: 2, copies: 1 },
+        Line { kind: Triangles,  aim: FirstOpen,  shares: [7.0, 0.7], late_price: 40.0, first_round: 0, copies: ANY },
+        Line { kind: Separators, aim: FirstOpen,  shares: [0.4, 0.3], late_price:  8.0, first_round: 0, copies: 1 },
+        Line { kind: Repair,     aim: FirstOpen,  shares: [1.5, 3.0], late_price:  8.0, first_round: 0, copies: ANY },
+        Line { kind: Restart,    aim: FirstOpen,  shares: [1.0, 3.0], late_price:  8.0, first_round: 0, copies: ANY },
+        Line { kind: Refit,      aim: FirstOpen,  shares: [3.5, 0.0], late_price:  1.0, first_round: 4, copies: ANY },
+        Line { kind: Triangles,  aim: BelowUpper, shares: [0.0, 0.5], late_price:  8.0, first_round: 2, copies: STEPS },
+        Line { kind: Weights,    aim: BelowUpper, shares: [0.5, 0.2], late_price:  8.0, first_round: 7, copies: STEPS },
+        Line { kind: Weights,    aim: FirstOpen,  shares: [0.3, 0.2], late_price:  8.0, first_round: 7, copies: 1 },
+        Line { kind: Pruning,    aim: FirstOpen,  shares: [7.0, 50.0], late_price:  1.0, first_round: 1, copies: 1 },
+        Line { kind: Cases,      aim: BelowUpper, shares: [7.0, 4.0], late_price:  1.0, first_round: 2, copies: 1 },
     ]
 };
 

@@ -16,7 +16,7 @@ mod stairs_tests;
 mod threshold_test;
 
 pub use bracket::{Bracket, Contradiction, Standing, Tightened, UpperBound};
-pub(crate) use budget::{Budget, whole_window_seconds};
+pub(crate) use budget::{Budget, SMALL_SET, whole_window_seconds};
 pub(crate) use findings::{Findings, Visit};
 pub(crate) use lines::time_slice;
 pub(crate) use progress::Lesson;

@@ -5,7 +5,7 @@
 //! grow longer while they come back unknown. Spare slots go to further copies of the
 //! lines whose work can be divided.
 
-use super::budget::{can_prune_all, can_take_cases_on_all};
+use super::budget::{SMALL_SET, can_prune_all, can_take_cases_on_all};
 use super::lines::{Gait, LINES, Line, length};
 use super::stairs::Stairs;
 use super::{Aim, Part, SearchState, Test, TestKind, Verdict};
@@ -21,8 +21,6 @@ const GAIN_BONUS: f64 = 4.0;
 const GAP_FOR_PRUNING: f64 = 2.0;
 /// A test that bisects takes about this share of its slice, if it ends with a verdict.
 const SHARE_FOR_VERDICT: f64 = 0.25;
-/// The time of a line that climbs counts so many times once cases have begun.
-const PRICE_WHEN_OUTCLASSED: f64 = 7.0;
 
 pub(super) fn next_tests(
     strategy: &Strategy,
@@ -56,7 +54,6 @@ pub(super) fn next_tests(
     chosen
 }
 
-/// Cases search the same jigsaw, and in slices that are long enough for a verdict.
 fn have_cases_begun(state: &SearchState) -> bool {
     let finished = state.finished.iter().map(|(test, _)| test);
     finished.chain(&state.running).any(|test| test.kind == TestKind::Cases)
@@ -89,13 +86,12 @@ impl<'a> Account<'a> {
     fn new(line: &'a Line, state: &'a SearchState) -> Account<'a> {
         let finished = state.finished.iter().filter(|(test, _)| line.includes(test));
         let running = state.running.iter().filter(|test| line.includes(test));
-        let gait = line.gait(state.points);
-        let is_outclassed = gait == Gait::Climbs && have_cases_begun(state);
+        let is_late = state.points <= SMALL_SET && have_cases_begun(state);
         Account {
             line,
             first_round: line.first_round(state.points),
-            gait,
-            price: if is_outclassed { PRICE_WHEN_OUTCLASSED } else { 1.0 },
+            gait: line.gait(state.points),
+            price: if is_late { line.late_price } else { 1.0 },
             finished: finished.collect(),
             running: running.cloned().collect(),
         }

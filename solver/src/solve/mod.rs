@@ -1,5 +1,6 @@
 //! Drives the threshold search on this machine's threads.
 
+mod helpers;
 mod pool;
 
 use std::sync::Arc;
@@ -7,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use melt_geometry::PointSet;
 
+use self::helpers::Helpers;
 use self::pool::{Pool, Start, on_threads};
 use crate::driver::{complete, preprocess};
 use crate::search::{
@@ -67,6 +69,7 @@ fn search(
     on_progress: &mut dyn FnMut(&Solution),
 ) -> Result<(), SolveError> {
     let mut pool = Pool::new();
+    let mut helpers = Helpers::new();
     let mut state = SearchState { points: points.len(), ..SearchState::default() };
     let mut progress = Arc::new(Progress::default());
     let mut stopped_at = None;
@@ -82,9 +85,10 @@ fn search(
             pool.cancel(|test| test.is_pointless(state.lower, state.upper));
             pool.recall(|test| test.is_overtaken(state.lower, state.points));
             state.running = pool.wanted();
-            for test in
-                next_tests(strategy, &state, threads.saturating_sub(state.running.len()))
-            {
+            let running = state.running.len();
+            let spare = threads.saturating_sub(running);
+            let slots = helpers.lend(pool.leader(), running, spare)?;
+            for test in next_tests(strategy, &state, slots) {
                 let witness = solution.triangles.clone();
                 let start =
                     Start { points: points.clone(), witness, progress: progress.clone() };

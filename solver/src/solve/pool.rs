@@ -11,7 +11,9 @@ use std::time::Duration;
 use melt_geometry::{PARALLEL_SIZE, PointSet, Triangle};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use crate::driver::resume_test;
+use super::helpers::Leader;
+use crate::driver::lead_test;
+use crate::jigsaw::Crew;
 use crate::search::{Outcome, Progress, Test};
 use crate::{Control, SolveError};
 
@@ -46,6 +48,7 @@ struct Running {
     test: Test,
     control: Control,
     state: State,
+    crew: Arc<Crew>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -93,23 +96,35 @@ impl Pool {
         self.started += 1;
         let number = self.started;
         let control = control.detached();
+        let crew = Arc::<Crew>::default();
         self.running.push(Running {
             number,
             test: test.clone(),
             control: control.clone(),
             state: State::Working,
+            crew: crew.clone(),
         });
         let sender = self.sender.clone();
         // The thread ends once its work is done.
         start_threads(1)?.spawn(move || {
             let Start { points, witness, progress } = &start;
-            let work = || resume_test(points, &test, witness, progress, &control);
+            let work =
+                || lead_test(points, &test, witness, progress, Some(&crew), &control);
             let panicked = |_| Err(SolveError::Engine("a test panicked".into()));
             let outcome = catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(panicked);
+            // That ends its helpers.
+            control.cancel();
             // Nobody listens once the solve is over.
             let _ = sender.send((number, outcome));
         });
         Ok(())
+    }
+
+    /// A test that wants help.
+    pub fn leader(&self) -> Option<Leader> {
+        let mut working = self.running.iter().filter(|it| !it.control.should_stop());
+        let Running { crew, control, .. } = working.find(|it| it.crew.wants_help())?;
+        Some(Leader { crew: crew.clone(), control: control.clone() })
     }
 
     /// The running tests that have not been cancelled.
