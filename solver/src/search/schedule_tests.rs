@@ -95,19 +95,30 @@ fn cases_follow_pruning_if_they_fit() {
 
 #[test]
 fn on_a_small_set_the_other_lines_yield_to_cases_and_refits_but_never_stop() {
-    let units = |points, kind| {
-        let state =
-            SearchState { points, lower: 700, upper: Some(2_100), ..Default::default() };
+    use TestKind::{Refit, Repair, Restart, Separators, Triangles};
+    let over = |points, upper, kind, other| {
+        let upper = Some(upper);
+        let state = SearchState { points, lower: 700, upper, ..Default::default() };
         let tests = history_from(state, 120, |_| Verdict::Unknown);
-        let is_meant = |it: &&Test| (it.kind, it.aim) == (kind, Aim::FirstOpen);
-        tests.iter().filter(is_meant).map(length).sum::<f64>()
+        let units = |kind| {
+            let is_meant = |it: &&Test| (it.kind, it.aim) == (kind, Aim::FirstOpen);
+            tests.iter().filter(is_meant).map(length).sum::<f64>()
+        };
+        units(kind) / units(other)
     };
-    let over = |points, kind, other| units(points, kind) / units(points, other);
-    for kind in [TestKind::Repair, TestKind::Restart, TestKind::Separators] {
-        assert!((0.05..0.3).contains(&over(1_000, kind, TestKind::Refit)), "{kind}");
+    let climbs_over_repairs = |points, upper| over(points, upper, Triangles, Repair);
+    for upper in [900, 2_100] {
+        for kind in [Repair, Restart, Separators] {
+            assert!(
+                (0.05..0.3).contains(&over(1_000, upper, kind, Refit)),
+                "{kind} {upper}"
+            );
+        }
+        assert!((0.1..0.4).contains(&climbs_over_repairs(1_000, upper)), "{upper}");
+        assert!(climbs_over_repairs(5_000, upper) > 0.4, "{upper}");
+        assert!(climbs_over_repairs(20_000, upper) > 0.4, "{upper}");
     }
-    assert!((0.1..0.4).contains(&over(1_000, TestKind::Triangles, TestKind::Repair)));
-    assert!(over(5_000, TestKind::Triangles, TestKind::Repair) > 0.4);
+    assert_eq!(climbs_over_repairs(20_000, 2_100), climbs_over_repairs(20_000, 900));
 }
 
 #[test]
