@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-const SOURCE: &str = "src/cluster/postgres/passwd.c";
+const SOURCE: &str = "src/postgres/passwd.c";
 
 fn main() {
     println!("cargo::rerun-if-changed={SOURCE}");

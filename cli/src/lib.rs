@@ -16,7 +16,9 @@ mod verify;
 use std::time::Instant;
 
 use clap::{CommandFactory, Parser, Subcommand};
-pub use cluster::postgres::Postgres;
+use melt_coordinator::StartError;
+use melt_state::OpenError;
+pub use melt_state::Postgres;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -94,9 +96,17 @@ pub fn main() -> ! {
     };
     let Err(error) = result else { output::exit(0) };
     output::note(format_args!("error: {error:#}"));
-    let is_bad_input =
-        error.is::<BadInput>() || error.chain().any(|cause| cause.is::<BadInput>());
-    output::exit(if is_bad_input { 2 } else { 1 })
+    output::exit(if is_bad_input(&error) { 2 } else { 1 })
+}
+
+fn is_bad_input(error: &anyhow::Error) -> bool {
+    let start_error = match error.downcast_ref() {
+        Some(OpenError::Coordinator(error)) => Some(error),
+        _ => error.downcast_ref(),
+    };
+    matches!(start_error, Some(StartError::Config(_)))
+        || error.is::<BadInput>()
+        || error.chain().any(|cause| cause.is::<BadInput>())
 }
 
 fn print_completions(shell: clap_complete::Shell) -> anyhow::Result<()> {

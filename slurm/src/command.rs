@@ -34,8 +34,9 @@ const PASSED: [&str; 7] = [
     "MELT_OUTAGE_EXIT",
 ];
 
+/// Why one of Slurm's commands failed.
 #[derive(Debug, thiserror::Error)]
-pub(in crate::cluster) enum SlurmError {
+pub enum SlurmError {
     #[error("cannot run {0}: {1}")]
     Spawn(&'static str, std::io::Error),
     #[error("{0} gave no answer for {seconds} s", seconds = ANSWER_WITHIN.as_secs())]
@@ -46,13 +47,17 @@ pub(in crate::cluster) enum SlurmError {
     Garbled(&'static str, String),
 }
 
-pub(in crate::cluster) fn is_installed() -> bool {
+pub(crate) fn variable(name: &str) -> Option<String> {
+    std::env::var(name).ok().filter(|value| !value.is_empty())
+}
+
+pub(crate) fn is_installed() -> bool {
     let path = std::env::var_os("PATH").unwrap_or_default();
     std::env::split_paths(&path).any(|folder| folder.join("sbatch").is_file())
 }
 
 /// Its standard output.
-pub(super) async fn run(
+pub(crate) async fn run(
     program: &'static str,
     arguments: impl IntoIterator<Item: AsRef<OsStr>>,
 ) -> Result<String, SlurmError> {
@@ -78,7 +83,7 @@ pub(super) async fn run(
 }
 
 /// Some of squeue's `--Format` fields, which must hold no spaces, for one job.
-pub(super) async fn job_fields(
+pub(crate) async fn job_fields(
     id: &str,
     fields: &[&str],
 ) -> Result<Vec<String>, SlurmError> {

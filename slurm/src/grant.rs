@@ -3,12 +3,10 @@
 use std::fmt::Display;
 use std::time::Duration;
 
-use super::command::job_fields;
-use crate::BadInput;
-use crate::cluster::options::{parse_memory, variable};
+use crate::command::{job_fields, variable};
 
 #[derive(Default)]
-pub(in crate::cluster) struct Grant {
+pub struct Grant {
     pub cpus: Option<u16>,
     /// In bytes.
     pub memory: Option<u64>,
@@ -17,14 +15,14 @@ pub(in crate::cluster) struct Grant {
 }
 
 /// How the id of the worker in a job ends.
-pub(in crate::cluster) fn worker_suffix(job: impl Display) -> String {
+pub(crate) fn worker_suffix(job: impl Display) -> String {
     format!("-job{job}")
 }
 
 impl Grant {
-    pub async fn of_this_job() -> Result<Grant, BadInput> {
-        let id = variable("SLURM_JOB_ID")
-            .ok_or(BadInput("--slurm-job works only inside a Slurm job".into()))?;
+    /// `None` outside a job.
+    pub async fn of_this_job() -> Option<Grant> {
+        let id = variable("SLURM_JOB_ID")?;
         let cpus = variable("SLURM_CPUS_ON_NODE").and_then(|cpus| cpus.parse().ok());
         // A job inherits the memory variables of the job that submitted it, and only
         // Slurm knows which are its own.
@@ -32,7 +30,7 @@ impl Grant {
         let fields =
             fields.inspect_err(|error| tracing::warn!("{error}")).unwrap_or_default();
         let memory = fields.get(1).and_then(|resources| memory_per_node(resources));
-        Ok(Grant {
+        Some(Grant {
             cpus,
             memory: memory.or_else(|| least_memory_in_variables(cpus.unwrap_or(1))),
             time_left: fields.first().and_then(|time| parse_duration(time)),
@@ -45,12 +43,21 @@ impl Grant {
 fn memory_per_node(resources: &str) -> Option<u64> {
     let value = |key| resources.split(',').find_map(|entry| entry.strip_prefix(key));
     let nodes = value("node=").and_then(|nodes| nodes.parse().ok()).unwrap_or(1);
-    parse_memory(value("mem=")?).ok()?.checked_div(nodes)
+    parse_memory(value("mem=")?)?.checked_div(nodes)
 }
 
-/// Zero means no limit.
+/// Reads a size like 62.50G. Zero means no limit, and gives `None`.
+fn parse_memory(text: &str) -> Option<u64> {
+    let (number, power) = ['K', 'M', 'G', 'T', 'P']
+        .into_iter()
+        .zip(1..)
+        .find_map(|(unit, power)| Some((text.strip_suffix(unit)?, power)))?;
+    let bytes = number.parse::<f64>().ok()? * 1024f64.powi(power);
+    (bytes > 0.0).then_some(bytes as u64)
+}
+
 fn least_memory_in_variables(cpus: u16) -> Option<u64> {
-    let bytes = |name| parse_memory(&format!("{}M", variable(name)?)).ok();
+    let bytes = |name| parse_memory(&format!("{}M", variable(name)?));
     let by_cpus = bytes("SLURM_MEM_PER_CPU").map(|each| each.saturating_mul(cpus.into()));
     by_cpus.into_iter().chain(bytes("SLURM_MEM_PER_NODE")).min()
 }
@@ -77,5 +84,6 @@ mod tests {
         assert_eq!(memory_per_node("cpu=2,mem=2000M,node=1,billing=2"), Some(2000 << 20));
         assert_eq!(memory_per_node("cpu=4,mem=62.50G,node=2"), Some(32_000 << 20));
         assert_eq!(memory_per_node("cpu=4,node=1"), None);
+        assert_eq!(parse_memory("0M"), None);
     }
 }

@@ -4,15 +4,15 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::command::{SlurmError, job_fields, run};
-use super::queue::Phase;
-use crate::cluster::options::variable;
+use crate::command::variable;
+use crate::command::{SlurmError, job_fields, run};
+use crate::queue::Phase;
 
 const ANSWER_WITHIN: Duration = Duration::from_secs(8);
 
 /// A requeued job keeps its id, so the number of restarts is part of this.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(in crate::cluster) struct JobRun {
+pub struct JobRun {
     pub id: String,
     cluster: String,
     restarts: u32,

@@ -1,11 +1,13 @@
-//! Talking to Slurm, through its commands.
+//! Slurm, through its commands: the jobs that work for a sweep, what a job has been
+//! granted, and whether one has ended.
 
 mod command;
+mod fleet;
 mod grant;
 mod job_run;
 mod queue;
 
-pub(super) use self::command::{SlurmError, is_installed};
-pub(super) use self::grant::{Grant, worker_suffix};
-pub(super) use self::job_run::JobRun;
-pub(super) use self::queue::{Job, JobId, Phase, Queue};
+pub use self::command::SlurmError;
+pub use self::fleet::{Fleet, FleetError, JobFolder, JobRequest, News, RequestError};
+pub use self::grant::Grant;
+pub use self::job_run::JobRun;

@@ -4,16 +4,16 @@ use std::ffi::OsString;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use super::command::{SlurmError, run};
+use crate::command::{SlurmError, run};
 
 /// The script comes last, since its path may hold anything.
 const FORMAT: &str = "--format=%A|%T|%C|%r|%o";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(in crate::cluster) struct JobId(pub u64);
+pub(crate) struct JobId(pub u64);
 
 #[derive(Clone, Debug)]
-pub(in crate::cluster) struct Job {
+pub(crate) struct Job {
     pub id: JobId,
     /// In Slurm's words, like the reason for which it waits.
     pub state: String,
@@ -23,7 +23,7 @@ pub(in crate::cluster) struct Job {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(in crate::cluster) enum Phase {
+pub(crate) enum Phase {
     Waiting,
     /// It may have processes. That includes being suspended, or on its way out.
     Running,
@@ -33,13 +33,13 @@ pub(in crate::cluster) enum Phase {
 }
 
 /// The queue of one cluster.
-pub(in crate::cluster) struct Queue {
+pub(crate) struct Queue {
     /// `--clusters=NAME`, unless it is the default one.
     cluster: Option<OsString>,
 }
 
 impl Phase {
-    pub(super) fn of(state: &str) -> Phase {
+    pub(crate) fn of(state: &str) -> Phase {
         match state {
             "PENDING" | "REQUEUED" | "REQUEUE_HOLD" | "REQUEUE_FED" | "RESV_DEL_HOLD" => {
                 Phase::Waiting

@@ -4,14 +4,12 @@ use std::io;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, bail};
-
-use super::claim::{Claim, Record};
-use super::first_release::Locks;
-use super::guest::Guest;
-use super::owner::{Fate, Owner};
-use super::{relocation, unusable};
-use crate::output;
+use crate::claim::{Claim, Record};
+use crate::error::{OpenError, unusable};
+use crate::first_release::Locks;
+use crate::guest::Guest;
+use crate::owner::{Fate, Owner};
+use crate::relocation;
 
 const POLL: Duration = Duration::from_millis(50);
 /// A look at another host's owner may cost a question to Slurm.
@@ -20,14 +18,14 @@ const NOTE_AFTER: Duration = Duration::from_secs(10);
 
 /// Which owner a command can do with.
 #[derive(Clone, Copy, PartialEq)]
-pub(in crate::cluster) enum Need {
+pub enum Need {
     Any,
     /// One that workers on other hosts can join.
     Public,
     Itself,
 }
 
-pub(super) enum Admission {
+pub(crate) enum Admission {
     Owner(Claim, Locks),
     Guest(Guest),
 }
@@ -86,31 +84,30 @@ struct Applicant<'a> {
     take_over: bool,
 }
 
-pub(super) async fn enter(
+pub(crate) async fn enter(
     folder: &Path,
     need: Need,
     take_over: bool,
-) -> anyhow::Result<Admission> {
-    let here = Owner::this_process(folder).with_context(|| unusable(folder))?;
+) -> Result<Admission, OpenError> {
+    let here = Owner::this_process(folder).map_err(unusable(folder))?;
     let applicant = Applicant { folder, here, need, take_over };
     let mut last_obstacle = None;
     let mut since = Instant::now();
     let mut has_noted = false;
     loop {
-        let obstacle =
-            match applicant.attempt().await.with_context(|| unusable(folder))? {
-                Ok(admission) => return Ok(admission),
-                Err(obstacle) => obstacle,
-            };
+        let obstacle = match applicant.attempt().await.map_err(unusable(folder))? {
+            Ok(admission) => return Ok(admission),
+            Err(obstacle) => obstacle,
+        };
         if last_obstacle.as_ref() != Some(&obstacle) {
             since = Instant::now();
         }
         let message = format!("the state folder {} is {obstacle}", folder.display());
         if since.elapsed() >= obstacle.patience() {
-            bail!(message);
+            return Err(OpenError::Occupied(message));
         }
         if since.elapsed() > NOTE_AFTER && !has_noted {
-            output::note(format_args!("waiting: {message}"));
+            tracing::warn!("waiting: {message}");
             has_noted = true;
         }
         let is_remote = matches!(obstacle, Obstacle::Elsewhere(_));

@@ -20,11 +20,10 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::lifeline;
-use super::owner::{Fate, Owner};
-use super::secrets::random_token;
-use crate::cluster::shared_files;
-use crate::output;
+use crate::lifeline;
+use crate::owner::{Fate, Owner};
+use crate::secrets::random_token;
+use crate::shared_files;
 
 const OWNERS: &str = "owners";
 const RUNNING: &str = "running.json";
@@ -38,7 +37,7 @@ const RECORDS_KEPT: u64 = 8;
 
 /// Where an owner serves.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Address {
+pub(crate) struct Address {
     /// In plain text, for commands on the same host.
     pub url: String,
     /// Whether it also listens where the join file says.
@@ -46,7 +45,7 @@ pub(super) struct Address {
 }
 
 /// Some process's claim, as read from the folder.
-pub(super) struct Record {
+pub(crate) struct Record {
     number: u64,
     path: PathBuf,
     pub has_stopped: bool,
@@ -55,7 +54,7 @@ pub(super) struct Record {
 }
 
 /// This process's claim. Dropping it records a clean stop.
-pub(super) struct Claim {
+pub(crate) struct Claim {
     path: PathBuf,
     pub lifeline: Option<File>,
     _beating: mpsc::Sender<()>,
@@ -173,9 +172,9 @@ fn beat(folder: &Path, number: u64, stopped: &mpsc::Receiver<()>) {
         let has_stopped = || path.with_file_name(STOPPED).exists();
         if is_superseded(&owners, number).unwrap_or(false) && !has_stopped() {
             let folder = folder.display();
-            output::note(format_args!("error: another process has taken over {folder}"));
+            tracing::error!("another process has taken over {folder}");
             // Its successor adopts the Slurm jobs, so there is nothing to tidy up.
-            output::exit_unflushed(1);
+            std::process::exit(1);
         }
         // Overwriting in place needs no room on the disk.
         let file = File::options().write(true).open(&path);

@@ -8,11 +8,11 @@ use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::DATABASE;
-use super::guest::Guest;
-use crate::cluster::shared_files;
+use crate::DATABASE;
+use crate::guest::Guest;
+use crate::shared_files;
 
-pub(super) struct Locks {
+pub(crate) struct Locks {
     folder: PathBuf,
     owner: File,
     clients: File,

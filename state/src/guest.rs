@@ -7,20 +7,20 @@ use std::time::Duration;
 use melt_proto::{Attendance, Connection, v1};
 use tokio::time::timeout;
 
-use super::secrets;
-use crate::cluster::join::Join;
-use crate::cluster::shared_files;
+use crate::join::Join;
+use crate::secrets;
+use crate::shared_files;
 
 const ANSWER_WITHIN: Duration = Duration::from_secs(5);
 
-pub(super) struct Guest {
+pub(crate) struct Guest {
     pub connection: Connection,
     pub url: String,
     pub presence: Presence,
 }
 
 /// The owner goes on serving until this is dropped.
-pub(super) enum Presence {
+pub(crate) enum Presence {
     Call { _open: Attendance },
     Lock { _shared: File },
 }

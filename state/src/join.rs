@@ -9,12 +9,22 @@ use nix::ifaddrs::getifaddrs;
 use nix::net::if_::InterfaceFlags;
 use serde::{Deserialize, Serialize};
 
-use super::shared_files;
-use crate::BadInput;
-use crate::input::fault;
+use crate::shared_files;
+
+/// Why a join file is of no use.
+#[derive(Debug, thiserror::Error)]
+#[error("{}: {cause}", path.display())]
+pub struct JoinError {
+    path: PathBuf,
+    cause: String,
+}
+
+fn fault(path: &Path, cause: impl ToString) -> JoinError {
+    JoinError { path: path.into(), cause: cause.to_string() }
+}
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Join {
+pub struct Join {
     /// Each is HOST:PORT. They name one coordinator, on different networks.
     pub addresses: Vec<String>,
     /// It allows only work on tasks.
@@ -28,11 +38,11 @@ impl Join {
         state_folder.join("join.json")
     }
 
-    pub fn write(&self, path: &Path) -> io::Result<()> {
+    pub(crate) fn write(&self, path: &Path) -> io::Result<()> {
         shared_files::replace(path, serde_json::to_string_pretty(self)?)
     }
 
-    pub fn read(path: &Path) -> Result<Join, BadInput> {
+    pub fn read(path: &Path) -> Result<Join, JoinError> {
         let text = shared_files::read(path).map_err(|error| {
             let writers = "`melt coordinator --state` and `melt sweep run --listen`";
             fault(path, format!("{error}; {writers} write the join file"))
@@ -42,7 +52,7 @@ impl Join {
     }
 
     /// A connection that reads the file at `path` again whenever it has to dial.
-    pub fn connect(&self, path: &Path, token: &str) -> Result<Connection, BadInput> {
+    pub fn connect(&self, path: &Path, token: &str) -> Result<Connection, JoinError> {
         let file = path.to_owned();
         let first = self.addresses.clone();
         let addresses =
@@ -56,7 +66,7 @@ impl Join {
 ///
 /// A login node's name often resolves to its public side, which compute nodes cannot
 /// reach. So a listener on all interfaces names each of them, and workers try them all.
-pub(super) fn addresses_of(listener: SocketAddr, host_name: &str) -> Vec<String> {
+pub(crate) fn addresses_of(listener: SocketAddr, host_name: &str) -> Vec<String> {
     if !listener.ip().is_unspecified() {
         return vec![listener.to_string()];
     }

@@ -6,33 +6,40 @@
 
 mod admission;
 mod claim;
+mod error;
 mod first_release;
 mod guest;
+mod join;
 mod lifeline;
 mod owner;
+mod postgres;
 mod relocation;
 mod secrets;
 mod serving;
+pub mod shared_files;
 
 use std::path::{Path, PathBuf};
 
-use anyhow::Context;
 use melt_proto::Connection;
 use tokio_util::sync::CancellationToken;
 
 use self::admission::Admission;
-pub(super) use self::admission::Need;
+pub use self::admission::Need;
+pub use self::error::OpenError;
+use self::error::unusable;
 use self::guest::Guest;
-pub(super) use self::secrets::random_token;
-pub(super) use self::serving::Service;
+pub use self::join::{Join, JoinError};
+pub use self::postgres::{Postgres, forget_client_variables};
+pub use self::secrets::random_token;
+pub use self::serving::Service;
 use self::serving::Serving;
-use super::shared_files;
 
 /// The folder of the private server, within a state folder.
 const DATABASE: &str = "postgres";
 
 /// How a command wants to use a state folder.
-pub(super) struct Request {
+pub struct Request {
+    /// Which other owner would do.
     pub need: Need,
     /// The user vouches that an owner on another host is gone.
     pub take_over: bool,
@@ -40,7 +47,8 @@ pub(super) struct Request {
     pub service: Service,
 }
 
-pub(super) struct State {
+/// An open state folder, with a connection to its coordinator.
+pub struct State {
     pub folder: PathBuf,
     pub connection: Connection,
     pub url: String,
@@ -53,20 +61,22 @@ enum Role {
 }
 
 impl State {
+    /// Whether the folder holds a database.
     pub fn exists(folder: &Path) -> bool {
         folder.join(DATABASE).exists() || relocation::is_under_way(folder)
     }
 
+    /// Becomes the folder's owner or its guest, and makes the folder if need be.
     pub async fn open(
         folder: &Path,
         request: Request,
         interrupted: &CancellationToken,
-    ) -> anyhow::Result<State> {
-        shared_files::create_private_folder(folder).with_context(|| unusable(folder))?;
+    ) -> Result<State, OpenError> {
+        shared_files::create_private_folder(folder).map_err(unusable(folder))?;
         let entering = admission::enter(folder, request.need, request.take_over);
         let entered = interrupted.run_until_cancelled(entering).await;
         let folder = folder.to_owned();
-        Ok(match entered.context("interrupted")?? {
+        Ok(match entered.ok_or(OpenError::Interrupted)?? {
             Admission::Guest(Guest { connection, url, presence }) => State {
                 folder,
                 connection,
@@ -77,7 +87,7 @@ impl State {
                 let serving =
                     Serving::start(&folder, claim, locks, request.service, interrupted);
                 let serving = Box::new(serving.await?);
-                let connection = serving.connect()?;
+                let connection = serving.connect().map_err(unusable(&folder))?;
                 State {
                     folder,
                     connection,
@@ -88,6 +98,7 @@ impl State {
         })
     }
 
+    /// The file with the token that allows everything.
     pub fn token_file(&self) -> PathBuf {
         secrets::token_file(&self.folder)
     }
@@ -97,13 +108,10 @@ impl State {
         matches!(&self.role, Role::Owner(serving) if serving.lacks_room())
     }
 
+    /// An owner first waits for its guests, unless interrupted.
     pub async fn close(self, interrupted: &CancellationToken) {
         if let Role::Owner(serving) = self.role {
             serving.stop(interrupted).await;
         }
     }
-}
-
-fn unusable(folder: &Path) -> String {
-    format!("cannot use the state folder {}", folder.display())
 }

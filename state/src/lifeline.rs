@@ -12,7 +12,7 @@ use nix::libc::{ENXIO, O_NONBLOCK};
 use nix::sys::stat::Mode;
 
 /// `None` on a file system without named pipes.
-pub(super) fn hold(path: &Path) -> Option<File> {
+pub(crate) fn hold(path: &Path) -> Option<File> {
     nix::unistd::mkfifo(path, Mode::S_IRUSR | Mode::S_IWUSR).ok()?;
     let held = File::options().read(true).custom_flags(O_NONBLOCK).open(path).ok();
     // A pipe that nobody holds would declare a living owner dead.
@@ -24,7 +24,7 @@ pub(super) fn hold(path: &Path) -> Option<File> {
 }
 
 /// `None` if there is no pipe to ask.
-pub(super) fn is_held(path: &Path) -> Option<bool> {
+pub(crate) fn is_held(path: &Path) -> Option<bool> {
     if !path.metadata().ok()?.file_type().is_fifo() {
         return None;
     }

@@ -9,13 +9,13 @@ use std::time::{SystemTime, UNIX_EPOCH};
 
 use serde::{Deserialize, Serialize};
 
-use crate::cluster::slurm::JobRun;
+use melt_slurm::JobRun;
 
 /// The field of /proc/PID/stat with the start time, counted from the one after the name.
 const START_TIME_FIELD: usize = 19;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Owner {
+pub(crate) struct Owner {
     pub host: String,
     machine_id: String,
     boot_id: String,
@@ -33,7 +33,7 @@ pub(super) struct Owner {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Fate {
+pub(crate) enum Fate {
     /// It is on this host, running or frozen.
     Alive,
     Gone,

@@ -9,8 +9,8 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind};
 use std::path::Path;
 
-use super::DATABASE;
-use crate::cluster::shared_files::create_private_folder;
+use crate::DATABASE;
+use crate::shared_files::create_private_folder;
 
 /// In the database's folder, this file asks the next owner to relocate it.
 const REQUEST: &str = "taken-over";
@@ -20,7 +20,7 @@ const PID_FILE: &str = "postmaster.pid";
 const CONTROL_FILE: &str = "global/pg_control";
 const WRITE_AHEAD_LOG: &str = "pg_wal";
 
-pub(super) fn request(folder: &Path) -> io::Result<()> {
+pub(crate) fn request(folder: &Path) -> io::Result<()> {
     let database = folder.join(DATABASE);
     if database.exists() {
         File::create(database.join(REQUEST))?.sync_all()
@@ -29,12 +29,12 @@ pub(super) fn request(folder: &Path) -> io::Result<()> {
     }
 }
 
-pub(super) fn is_under_way(folder: &Path) -> bool {
+pub(crate) fn is_under_way(folder: &Path) -> bool {
     folder.join(NEXT).exists()
 }
 
 /// Does what is left of a requested relocation. Only the owner may call it.
-pub(super) fn finish(folder: &Path) -> io::Result<()> {
+pub(crate) fn finish(folder: &Path) -> io::Result<()> {
     let [database, next, old] = [DATABASE, NEXT, OLD].map(|name| folder.join(name));
     if database.join(REQUEST).exists() {
         create_private_folder(&next)?;
@@ -42,7 +42,7 @@ pub(super) fn finish(folder: &Path) -> io::Result<()> {
             transfer(&database.join("data"), &next)?;
         }
         // NFS cannot remove files that are open, so an earlier one may have stayed.
-        let aside = old.join(super::random_token()?);
+        let aside = old.join(crate::random_token()?);
         create_private_folder(&old)?;
         fs::rename(&database, aside)?;
     }

@@ -7,30 +7,30 @@ use std::path::{Path, PathBuf};
 
 use rcgen::{CertificateParams, DnType, KeyPair};
 
-use crate::cluster::shared_files;
+use crate::shared_files;
 
 /// Both in PEM.
-pub(super) struct Identity {
+pub(crate) struct Identity {
     pub certificate: String,
     pub key: String,
 }
 
-pub(super) fn token_file(folder: &Path) -> PathBuf {
+pub(crate) fn token_file(folder: &Path) -> PathBuf {
     folder.join("token")
 }
 
 /// Other users of the machine can reach loopback too, so even a private coordinator has
 /// a token.
-pub(super) fn token(folder: &Path) -> io::Result<String> {
+pub(crate) fn token(folder: &Path) -> io::Result<String> {
     lasting(&token_file(folder), random_token)
 }
 
-pub(super) fn worker_token(folder: &Path) -> io::Result<String> {
+pub(crate) fn worker_token(folder: &Path) -> io::Result<String> {
     lasting(&folder.join("worker-token"), random_token)
 }
 
 /// The certificate names no host: clients know it whole, wherever it is served.
-pub(super) fn identity(folder: &Path) -> io::Result<Identity> {
+pub(crate) fn identity(folder: &Path) -> io::Result<Identity> {
     let key_file = folder.join("tls.key");
     let certificate_file = folder.join("tls.pem");
     let key = lasting(&key_file, || {
@@ -46,7 +46,7 @@ pub(super) fn identity(folder: &Path) -> io::Result<Identity> {
     Ok(Identity { certificate, key })
 }
 
-pub(in crate::cluster) fn random_token() -> io::Result<String> {
+pub fn random_token() -> io::Result<String> {
     let mut bytes = [0; 16];
     File::open("/dev/urandom")?.read_exact(&mut bytes)?;
     Ok(format!("{:032x}", u128::from_le_bytes(bytes)))

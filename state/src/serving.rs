@@ -4,25 +4,23 @@ use std::net::{Ipv4Addr, SocketAddr};
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use anyhow::Context;
 use melt_coordinator::{Config, Coordinator, SecureListener, Tokens};
-use melt_proto::Connection;
+use melt_proto::{Connection, SettingsError};
 use tokio_util::sync::CancellationToken;
 
-use super::claim::{Address, Claim};
-use super::first_release::Locks;
-use super::{DATABASE, relocation, secrets, unusable};
-use crate::cluster::join::{self, Join};
-use crate::cluster::postgres::{Postgres, Supervision};
-use crate::cluster::start_coordinator;
-use crate::output;
+use crate::claim::{Address, Claim};
+use crate::error::{OpenError, unusable};
+use crate::first_release::Locks;
+use crate::join::{self, Join};
+use crate::postgres::{Postgres, Supervision};
+use crate::{DATABASE, relocation, secrets};
 
 const POLL: Duration = Duration::from_millis(50);
 const NOTE_AFTER: Duration = Duration::from_secs(5);
 
 /// What an owner offers.
 #[derive(Default)]
-pub(in crate::cluster) struct Service {
+pub struct Service {
     /// In plain text, for this host. The default is a free port on loopback.
     pub local: Option<SocketAddr>,
     /// With TLS, for those who read the join file.
@@ -31,7 +29,7 @@ pub(in crate::cluster) struct Service {
 }
 
 /// Fields drop in order, so the claim outlasts the server.
-pub(super) struct Serving {
+pub(crate) struct Serving {
     coordinator: Coordinator,
     token: String,
     postgres: Postgres,
@@ -46,13 +44,15 @@ impl Serving {
         locks: Locks,
         service: Service,
         interrupted: &CancellationToken,
-    ) -> anyhow::Result<Serving> {
+    ) -> Result<Serving, OpenError> {
         locks.withdraw_address();
-        relocation::finish(folder).with_context(|| unusable(folder))?;
-        locks.bar_from_database().with_context(|| unusable(folder))?;
-        let postgres = start_postgres(folder, &claim, interrupted).await?;
+        relocation::finish(folder).map_err(unusable(folder))?;
+        locks.bar_from_database().map_err(unusable(folder))?;
+        let postgres = start_postgres(folder, &claim, interrupted)
+            .await
+            .map_err(OpenError::Postgres)?;
 
-        let token = secrets::token(folder).with_context(|| unusable(folder))?;
+        let token = secrets::token(folder).map_err(unusable(folder))?;
         let local = service.local.unwrap_or((Ipv4Addr::LOCALHOST, 0).into());
         let mut config = Config::new(postgres.url(), local);
         config.lease = service.lease.unwrap_or(config.lease);
@@ -60,15 +60,15 @@ impl Serving {
         config.release_leases = !Join::path_in(folder).exists();
         let join =
             service.public.map(|listen| open_to_workers(folder, listen, &mut config));
-        let join = join.transpose().with_context(|| unusable(folder))?;
+        let join = join.transpose().map_err(unusable(folder))?;
         let worker_token = join.as_ref().map(|join| join.token.clone());
-        config.tokens = Tokens::new(Some(token.clone()), worker_token)
-            .with_context(|| unusable(folder))?;
-        let starting = interrupted.run_until_cancelled(start_coordinator(config));
-        let coordinator = starting.await.context("interrupted")??;
+        config.tokens =
+            Tokens::new(Some(token.clone()), worker_token).map_err(unusable(folder))?;
+        let starting = interrupted.run_until_cancelled(Coordinator::start(config));
+        let coordinator = starting.await.ok_or(OpenError::Interrupted)??;
 
         let serving = Serving { coordinator, token, postgres, locks, claim };
-        serving.publish(folder, join).with_context(|| unusable(folder))?;
+        serving.publish(folder, join).map_err(unusable(folder))?;
         Ok(serving)
     }
 
@@ -87,8 +87,8 @@ impl Serving {
         format!("http://{}", self.coordinator.address())
     }
 
-    pub fn connect(&self) -> anyhow::Result<Connection> {
-        Ok(Connection::new(&self.url(), Some(&self.token), None)?)
+    pub fn connect(&self) -> Result<Connection, SettingsError> {
+        Connection::new(&self.url(), Some(&self.token), None)
     }
 
     pub fn lacks_room(&self) -> bool {
@@ -101,8 +101,8 @@ impl Serving {
         let mut has_noted = false;
         while !interrupted.is_cancelled() && !self.close_if_alone() {
             if start.elapsed() > NOTE_AFTER && !has_noted {
-                output::note(
-                    "serving the state folder until the other commands on it end",
+                tracing::warn!(
+                    "serving the state folder until the other commands on it end"
                 );
                 has_noted = true;
             }
@@ -122,7 +122,7 @@ async fn start_postgres(
     folder: &Path,
     claim: &Claim,
     interrupted: &CancellationToken,
-) -> anyhow::Result<Postgres> {
+) -> std::io::Result<Postgres> {
     let path = folder.join(DATABASE);
     let supervision = Supervision {
         lifeline: claim.lifeline.as_ref().map(|file| file.try_clone()).transpose()?,
@@ -130,7 +130,7 @@ async fn start_postgres(
         interrupted: interrupted.clone(),
     };
     let start = move || Postgres::start_with(&path, supervision);
-    Ok(tokio::task::spawn_blocking(start).await??)
+    tokio::task::spawn_blocking(start).await?
 }
 
 /// Adds a listener with TLS. The join file gets its addresses once the port is known.

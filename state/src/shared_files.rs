@@ -6,12 +6,12 @@ use std::os::unix::fs::DirBuilderExt;
 use std::path::Path;
 
 /// Creates a folder and its parents, for this user alone.
-pub(super) fn create_private_folder(path: &Path) -> io::Result<()> {
+pub fn create_private_folder(path: &Path) -> io::Result<()> {
     fs::DirBuilder::new().recursive(true).mode(0o700).create(path)
 }
 
 /// Replaces a file in one step. Only this user can read the new one.
-pub(super) fn replace(path: &Path, content: impl AsRef<[u8]>) -> io::Result<()> {
+pub fn replace(path: &Path, content: impl AsRef<[u8]>) -> io::Result<()> {
     let mut file = tempfile::NamedTempFile::new_in(folder_of(path))?;
     file.as_file_mut().write_all(content.as_ref())?;
     file.as_file().sync_all()?;
@@ -20,7 +20,7 @@ pub(super) fn replace(path: &Path, content: impl AsRef<[u8]>) -> io::Result<()> 
 }
 
 /// Reads what another host may have written a moment ago.
-pub(super) fn read(path: &Path) -> io::Result<String> {
+pub(crate) fn read(path: &Path) -> io::Result<String> {
     // NFS remembers what a name meant for up to a minute, or until its folder is opened.
     drop(File::open(folder_of(path)));
     fs::read_to_string(path)

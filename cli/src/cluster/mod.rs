@@ -2,17 +2,12 @@
 
 mod benchmark;
 mod coordinator;
-mod embedded;
 mod export;
 mod files;
 mod fleet;
-mod join;
 mod options;
-pub(crate) mod postgres;
 mod progress;
 mod session;
-mod shared_files;
-mod slurm;
 mod spec;
 mod submit;
 mod summary;
@@ -23,7 +18,8 @@ mod worker;
 use std::io::IsTerminal;
 
 use anyhow::anyhow;
-use melt_coordinator::{Config, Coordinator, StartError};
+use melt_coordinator::{Config, Coordinator};
+use melt_state::{self as embedded, self as join};
 use nix::sys::resource::{Resource, getrlimit, setrlimit};
 use nix::sys::signal::Signal;
 use tokio::signal::unix::{SignalKind, signal};
@@ -68,7 +64,7 @@ pub(crate) fn run(command: Command) -> anyhow::Result<()> {
         // SAFETY: this is still the only thread.
         #[allow(unsafe_code)]
         unsafe {
-            postgres::forget_client_variables()
+            melt_state::forget_client_variables()
         };
     }
     raise_open_file_limit();
@@ -145,10 +141,7 @@ fn is_ignored(signal: Signal) -> bool {
 }
 
 async fn start_coordinator(config: Config) -> anyhow::Result<Coordinator> {
-    Coordinator::start(config).await.map_err(|error| match error {
-        StartError::Config(message) => BadInput(message).into(),
-        error => error.into(),
-    })
+    Ok(Coordinator::start(config).await?)
 }
 
 /// A failed call as an error with the right exit status.

@@ -9,11 +9,10 @@ use std::time::Duration;
 use anyhow::Context;
 use melt_coordinator::{Config, Coordinator, Tokens};
 use melt_proto::Connection;
+use melt_state::{Need, Request, Service, State, random_token};
 use tokio_util::sync::CancellationToken;
 
-use super::embedded::{Need, Request, Service, State, random_token};
 use super::options::{Credentials, database_url, shell_word, variable};
-use super::start_coordinator;
 use crate::BadInput;
 
 const DEFAULT_STATE: &str = ".melt";
@@ -144,7 +143,8 @@ impl Session {
                 config.tokens = Tokens::new(Some(token.clone()), None)
                     .map_err(BadInput::from_error)?;
                 config.database_wait = Duration::ZERO;
-                let starting = interrupted.run_until_cancelled(start_coordinator(config));
+                let starting =
+                    interrupted.run_until_cancelled(Coordinator::start(config));
                 let coordinator = starting.await.context("interrupted")??;
                 let url = format!("http://{}", coordinator.address());
                 let connection = Connection::new(&url, Some(&token), None)?;

@@ -6,11 +6,11 @@ use std::time::Duration;
 
 use clap::value_parser;
 use melt_proto::Connection;
+use melt_slurm::Grant;
+use melt_state::Join;
 use tokio_util::sync::CancellationToken;
 
-use super::join::Join;
 use super::options::{Credentials, Logs, parse_memory, variable};
-use super::slurm::Grant;
 use crate::BadInput;
 use crate::limits::parse_time;
 
@@ -87,14 +87,16 @@ impl Args {
 
 fn join(path: &Path) -> Result<Connection, BadInput> {
     let path = if path.is_dir() { Join::path_in(path) } else { path.to_owned() };
-    let join = Join::read(&path)?;
-    join.connect(&path, &join.token)
+    let join = Join::read(&path).map_err(BadInput::from_error)?;
+    join.connect(&path, &join.token).map_err(BadInput::from_error)
 }
 
 pub(super) async fn run(args: Args) -> anyhow::Result<()> {
     let connection = args.connect()?;
     let grant =
-        if args.slurm_job { Grant::of_this_job().await? } else { Grant::default() };
+        if args.slurm_job { Grant::of_this_job().await } else { Some(Grant::default()) };
+    let grant =
+        grant.ok_or(BadInput("--slurm-job works only inside a Slurm job".into()))?;
     let mut config = melt_worker::Config::default();
     config.slots =
         args.slots.or(grant.cpus).and_then(|slots| NonZeroUsize::new(slots.into()));

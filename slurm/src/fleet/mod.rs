@@ -11,17 +11,15 @@ mod roster;
 use std::ffi::OsString;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, bail};
-use melt_proto::v1;
+use melt_proto::{Connection, v1};
 use tokio_util::sync::CancellationToken;
 
-use self::folder::JobFolder;
+pub use self::folder::JobFolder;
 use self::pace::{Backoff, Polling};
-pub(super) use self::request::JobRequest;
+pub use self::request::{JobRequest, RequestError};
 use self::roster::{Departure, Roster};
-use super::session::Session;
-use super::slurm::{JobId, Queue, SlurmError};
-use crate::output;
+use crate::command::SlurmError;
+use crate::queue::{JobId, Queue};
 
 const TICK: Duration = Duration::from_secs(1);
 const SUBMISSIONS_PER_POLL: u64 = 50;
@@ -32,8 +30,29 @@ const SLURM_OUTAGE: Duration = Duration::from_secs(15 * 60);
 /// How long cancelled workers get to deliver what they have finished.
 const FAREWELL: Duration = Duration::from_secs(10);
 
-struct Fleet<'a> {
-    session: &'a Session,
+/// What a fleet has to tell its user.
+pub enum News {
+    /// A line for the log.
+    Note(String),
+    /// A few words on the jobs as they are now.
+    Jobs(String),
+}
+
+/// Why a fleet gave up.
+#[derive(Debug, thiserror::Error)]
+pub enum FleetError {
+    #[error(transparent)]
+    Unreachable(SlurmError),
+    #[error("Slurm keeps refusing the jobs: {0}")]
+    Refused(SlurmError),
+    #[error("the jobs keep failing: {0}")]
+    Failing(String),
+}
+
+/// The jobs of one sweep.
+pub struct Fleet<'a> {
+    connection: &'a Connection,
+    tell: &'a dyn Fn(News),
     sweep: &'a str,
     max_jobs: u32,
     options: Vec<OsString>,
@@ -53,44 +72,17 @@ struct Fleet<'a> {
     is_slurm_down: bool,
 }
 
-/// Keeps jobs working for the sweep until `work` ends. If it has to give up, it cancels
-/// `stop`, on which `work` must end.
-pub(super) async fn run_during(
-    session: &Session,
-    sweep: &str,
-    request: JobRequest,
-    stop: &CancellationToken,
-    work: impl Future<Output = anyhow::Result<()>>,
-) -> anyhow::Result<()> {
-    let mut fleet = Fleet::new(session, sweep, request)?;
-    let work = async {
-        let worked = work.await;
-        stop.cancel();
-        worked
-    };
-    let keep = async {
-        let kept = fleet.keep(stop).await;
-        stop.cancel();
-        kept
-    };
-    let (worked, kept) = tokio::join!(work, keep);
-    let outcome = kept.and(worked);
-    fleet.disband(outcome.is_err()).await;
-    outcome
-}
-
 impl<'a> Fleet<'a> {
-    fn new(
-        session: &'a Session,
+    pub fn new(
+        connection: &'a Connection,
         sweep: &'a str,
+        folder: JobFolder,
         request: JobRequest,
-    ) -> anyhow::Result<Self> {
-        let state_folder =
-            session.state_folder().context("--slurm needs a state folder")?;
-        let folder = JobFolder::create(state_folder, sweep)?;
-        output::note(format_args!("{sweep}: job logs go to {}", folder.path().display()));
-        Ok(Fleet {
-            session,
+        tell: &'a dyn Fn(News),
+    ) -> Self {
+        Fleet {
+            connection,
+            tell,
             sweep,
             max_jobs: request.max_jobs,
             options: [folder.default_options(), request.options].concat(),
@@ -104,23 +96,28 @@ impl<'a> Fleet<'a> {
             newest_at_failure: None,
             slurm_answered: None,
             is_slurm_down: false,
-        })
+        }
     }
 
-    /// Only sbatch is never cut off, since its job would be left behind.
-    async fn keep(&mut self, stop: &CancellationToken) -> anyhow::Result<()> {
+    fn note(&self, line: String) {
+        (self.tell)(News::Note(line));
+    }
+
+    /// Keeps jobs working until `stop` is cancelled. Only sbatch is never cut off, since
+    /// its job would be left behind.
+    pub async fn keep(&mut self, stop: &CancellationToken) -> Result<(), FleetError> {
         while let Some(looked) = stop.run_until_cancelled(self.look()).await {
             if let Some(sweep) = looked? {
                 self.adjust(&sweep, stop).await?;
             }
-            self.session.show_jobs(self.roster.summary());
+            (self.tell)(News::Jobs(self.roster.summary()));
             stop.run_until_cancelled(tokio::time::sleep(TICK)).await;
         }
         Ok(())
     }
 
     /// The sweep, if Slurm was due to be asked, and both it and the coordinator answered.
-    async fn look(&mut self) -> anyhow::Result<Option<v1::Sweep>> {
+    async fn look(&mut self) -> Result<Option<v1::Sweep>, FleetError> {
         self.see_workers().await;
         if !self.polling.take_turn() {
             return Ok(None);
@@ -132,7 +129,7 @@ impl<'a> Fleet<'a> {
         let departures = self.roster.see_jobs(jobs);
         let adopted = self.roster.all().len();
         if self.slurm_answered.is_none() && adopted > 0 {
-            output::note(format_args!(
+            self.note(format!(
                 "{}: jobs adopted from an earlier run: {adopted}",
                 self.sweep
             ));
@@ -140,7 +137,7 @@ impl<'a> Fleet<'a> {
         self.slurm_answered = Some(Instant::now());
         self.is_slurm_down = false;
         let name = v1::SweepName { name: self.sweep.into() };
-        let Ok(sweep) = self.session.connection.sweeps().get(name).await else {
+        let Ok(sweep) = self.connection.sweeps().get(name).await else {
             // Jobs are not to blame for the coordinator's outage.
             return Ok(None);
         };
@@ -153,8 +150,7 @@ impl<'a> Fleet<'a> {
 
     /// False if the coordinator does not answer.
     async fn see_workers(&mut self) -> bool {
-        let list =
-            self.session.connection.sweeps().list_workers(v1::ListRequest {}).await;
+        let list = self.connection.sweeps().list_workers(v1::ListRequest {}).await;
         if list
             .as_ref()
             .is_ok_and(|list| self.roster.see_workers(&list.get_ref().workers))
@@ -164,20 +160,20 @@ impl<'a> Fleet<'a> {
         list.is_ok()
     }
 
-    fn bear_outage(&mut self, error: SlurmError) -> anyhow::Result<()> {
+    fn bear_outage(&mut self, error: SlurmError) -> Result<(), FleetError> {
         let is_hopeless =
             self.slurm_answered.is_none_or(|time| time.elapsed() > SLURM_OUTAGE);
         if is_hopeless && self.roster.connected().is_empty() {
-            return Err(error.into());
+            return Err(FleetError::Unreachable(error));
         }
         if !std::mem::replace(&mut self.is_slurm_down, true) {
-            output::note(format_args!("{error}; still trying"));
+            self.note(format!("{error}; still trying"));
         }
         Ok(())
     }
 
     /// Backs off when jobs have failed, and gives up if nothing else happens.
-    fn judge(&mut self, departures: &[Departure]) -> anyhow::Result<()> {
+    fn judge(&mut self, departures: &[Departure]) -> Result<(), FleetError> {
         let has_served = |gone: &Departure| gone.has_connected && !gone.is_setback;
         if departures.iter().any(has_served) || self.has_passed_probation() {
             self.failures = Backoff::default();
@@ -196,9 +192,10 @@ impl<'a> Fleet<'a> {
         let when = if failed.has_connected { "" } else { " without connecting" };
         let what = format!("job {} ended{when} ({})", failed.id, failed.state);
         if self.failures.is_exhausted() && self.roster.connected().is_empty() {
-            bail!("the jobs keep failing: {what}. {}", self.folder.last_words(failed.id));
+            let last_words = self.folder.last_words(failed.id);
+            return Err(FleetError::Failing(format!("{what}. {last_words}")));
         }
-        output::note(format_args!("{what}; another follows after a pause"));
+        self.note(format!("{what}; another follows after a pause"));
         Ok(())
     }
 
@@ -215,7 +212,7 @@ impl<'a> Fleet<'a> {
         &mut self,
         sweep: &v1::Sweep,
         stop: &CancellationToken,
-    ) -> anyhow::Result<()> {
+    ) -> Result<(), FleetError> {
         if sweep.state != "running" {
             // Those that run finish their tasks, and leave when they are idle.
             let waiting = self.roster.waiting();
@@ -238,7 +235,7 @@ impl<'a> Fleet<'a> {
         Ok(())
     }
 
-    async fn submit(&mut self) -> anyhow::Result<()> {
+    async fn submit(&mut self) -> Result<(), FleetError> {
         self.polling.hasten();
         match self.queue.submit(&self.options, &self.folder.script()).await {
             Ok(id) => {
@@ -247,11 +244,11 @@ impl<'a> Fleet<'a> {
             }
             Err(error) => {
                 if self.refusals.is_clear() {
-                    output::note(format_args!("{error}; trying again after a pause"));
+                    self.note(format!("{error}; trying again after a pause"));
                 }
                 self.refusals.note_setback();
                 if self.refusals.is_exhausted() && self.roster.all().is_empty() {
-                    return Err(error).context("Slurm keeps refusing the jobs");
+                    return Err(FleetError::Refused(error));
                 }
             }
         }
@@ -259,7 +256,7 @@ impl<'a> Fleet<'a> {
     }
 
     /// Cancels all jobs. With `awaits_results`, it stays until their workers have left.
-    async fn disband(&mut self, awaits_results: bool) {
+    pub async fn disband(&mut self, awaits_results: bool) {
         // An sbatch that seemed to fail may have made a job, and so may a second head.
         if let Ok(Ok(jobs)) = tokio::time::timeout(FAREWELL, self.queue.jobs()).await {
             self.roster.see_jobs(jobs);
@@ -267,7 +264,7 @@ impl<'a> Fleet<'a> {
         let jobs = self.roster.all();
         if let Err(error) = self.queue.cancel(&jobs).await {
             let ids: Vec<_> = jobs.iter().map(JobId::to_string).collect();
-            output::note(format_args!(
+            self.note(format!(
                 "warning: {error}. The jobs end by themselves, or with `scancel {}`",
                 ids.join(" ")
             ));

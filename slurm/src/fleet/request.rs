@@ -2,8 +2,7 @@
 
 use std::ffi::OsString;
 
-use crate::BadInput;
-use crate::cluster::slurm;
+use crate::command::is_installed;
 
 /// With these, one call of sbatch would not give one job that runs one worker.
 const UNFIT: [(&str, &str); 5] = [
@@ -14,20 +13,29 @@ const UNFIT: [(&str, &str); 5] = [
     ("--quiet", "-Q"),
 ];
 
-pub(in crate::cluster) struct JobRequest {
-    pub max_jobs: u32,
-    pub options: Vec<OsString>,
+/// Why no jobs can be asked for in this way.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct RequestError(String);
+
+/// How many jobs a sweep may have at once, and the user's options for sbatch.
+pub struct JobRequest {
+    pub(super) max_jobs: u32,
+    pub(super) options: Vec<OsString>,
     /// The cluster that the options name.
-    pub cluster: Option<String>,
+    pub(super) cluster: Option<String>,
 }
 
 impl JobRequest {
-    pub fn new(max_jobs: u32, options: Vec<OsString>) -> Result<JobRequest, BadInput> {
+    pub fn new(
+        max_jobs: u32,
+        options: Vec<OsString>,
+    ) -> Result<JobRequest, RequestError> {
         let words: Vec<_> = options.iter().map(|word| word.to_string_lossy()).collect();
         let words: Vec<&str> = words.iter().map(AsRef::as_ref).collect();
         check(&words)?;
-        if !slurm::is_installed() {
-            return Err(BadInput(
+        if !is_installed() {
+            return Err(RequestError(
                 "--slurm needs Slurm, but sbatch is not on PATH".into(),
             ));
         }
@@ -37,9 +45,9 @@ impl JobRequest {
     }
 }
 
-fn check(words: &[&str]) -> Result<(), BadInput> {
+fn check(words: &[&str]) -> Result<(), RequestError> {
     let refuse = |option: &str, reason: &str| {
-        Err(BadInput(format!(
+        Err(RequestError(format!(
             "sbatch's option {option} does not go with --slurm: {reason}"
         )))
     };
@@ -62,7 +70,9 @@ fn check(words: &[&str]) -> Result<(), BadInput> {
         .zip(words)
         .find(|(before, word)| !word.starts_with('-') && !takes_value(before))
     {
-        Some((_, word)) => Err(BadInput(format!("{word:?} is not an option of sbatch"))),
+        Some((_, word)) => {
+            Err(RequestError(format!("{word:?} is not an option of sbatch")))
+        }
         None => Ok(()),
     }
 }

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 
 use melt_proto::v1;
 
-use crate::cluster::slurm::{Job, JobId, Phase, worker_suffix};
+use crate::grant::worker_suffix;
+use crate::queue::{Job, JobId, Phase};
 
 pub(super) struct Roster {
     /// Jobs with this script are the sweep's, whoever was its head then.

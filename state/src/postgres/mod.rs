@@ -114,7 +114,7 @@ fn keep(
 ///
 /// No other thread may be running.
 #[allow(unsafe_code)]
-pub(super) unsafe fn forget_client_variables() {
+pub unsafe fn forget_client_variables() {
     for (name, _) in std::env::vars_os() {
         if name.as_encoded_bytes().starts_with(b"PG") {
             // SAFETY: the caller vouches that nothing else reads the environment.

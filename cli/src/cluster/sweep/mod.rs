@@ -8,10 +8,10 @@ use std::path::PathBuf;
 
 use anyhow::Context;
 use clap::value_parser;
+use melt_slurm::JobRequest;
+use melt_state::State;
 use tokio_util::sync::CancellationToken;
 
-use super::embedded::State;
-use super::fleet::JobRequest;
 use super::options::{ANY_ADDRESS, parse_address, parse_memory};
 use super::session::{Listening, Place, Session, Target};
 use super::spec::{self, Submission};
@@ -131,7 +131,7 @@ impl Command {
                 let submission = spec::load(&run.spec)?;
                 let slurm =
                     run.slurm.then(|| JobRequest::new(run.max_jobs, run.sbatch_options));
-                let slurm = slurm.transpose()?;
+                let slurm = slurm.transpose().map_err(BadInput::from_error)?;
                 Action::Run(
                     submission,
                     Workforce { workers: run.workers, memory: run.memory, slurm },

@@ -1,0 +1,79 @@
+//! `--slurm`: the script that a sweep's jobs run, and keeping them while a command works.
+
+use std::path::Path;
+
+use anyhow::{Context, ensure};
+pub(super) use melt_slurm::JobRequest;
+use melt_slurm::{Fleet, JobFolder, News};
+use melt_state::{Join, shared_files};
+use tokio_util::sync::CancellationToken;
+
+use super::options::shell_word;
+use super::session::Session;
+use crate::output;
+
+/// Keeps jobs working for the sweep until `work` ends. If it has to give up, it cancels
+/// `stop`, on which `work` must end.
+pub(super) async fn run_during(
+    session: &Session,
+    sweep: &str,
+    request: JobRequest,
+    stop: &CancellationToken,
+    work: impl Future<Output = anyhow::Result<()>>,
+) -> anyhow::Result<()> {
+    let state_folder = session.state_folder().context("--slurm needs a state folder")?;
+    let folder = prepare_folder(&state_folder.canonicalize()?, sweep)?;
+    output::note(format_args!("{sweep}: job logs go to {}", folder.path().display()));
+    let tell = |news| match news {
+        News::Note(line) => output::note(line),
+        News::Jobs(jobs) => session.show_jobs(jobs),
+    };
+    let mut fleet = Fleet::new(&session.connection, sweep, folder, request, &tell);
+    let work = async {
+        let worked = work.await;
+        stop.cancel();
+        worked
+    };
+    let keep = async {
+        let kept = fleet.keep(stop).await;
+        stop.cancel();
+        anyhow::Ok(kept?)
+    };
+    let (worked, kept) = tokio::join!(work, keep);
+    let outcome = kept.and(worked);
+    fleet.disband(outcome.is_err()).await;
+    outcome
+}
+
+/// Writes the script, which holds no secret, only the join file's path.
+fn prepare_folder(state_folder: &Path, sweep: &str) -> anyhow::Result<JobFolder> {
+    let folder = JobFolder::new(state_folder, sweep);
+    let script = script(&Join::path_in(state_folder), sweep)?;
+    shared_files::create_private_folder(folder.path())
+        .and_then(|()| shared_files::replace(&folder.script(), script))
+        .with_context(|| format!("cannot write {}", folder.script().display()))?;
+    Ok(folder)
+}
+
+fn script(join_file: &Path, sweep: &str) -> anyhow::Result<String> {
+    let program = std::env::current_exe().context("cannot find melt's own file")?;
+    Ok(format!(
+        "#!/bin/sh\n\
+         export MELT_IDLE_EXIT=\"${{MELT_IDLE_EXIT:-1m}}\"\n\
+         export MELT_OUTAGE_EXIT=\"${{MELT_OUTAGE_EXIT:-15m}}\"\n\
+         exec {} worker --slurm-job --join {} --sweep={}\n",
+        path_word(&program)?,
+        path_word(join_file)?,
+        shell_word(sweep)
+    ))
+}
+
+/// Slurm changes a path with a backslash, and cannot list one with a line break.
+fn path_word(path: &Path) -> anyhow::Result<String> {
+    let text = path.to_str().unwrap_or("\\");
+    ensure!(
+        !text.contains(|c: char| c.is_control() || c == '\\'),
+        "Slurm needs a path in UTF-8 without backslashes or control characters, not {path:?}"
+    );
+    Ok(shell_word(text))
+}
