@@ -2,6 +2,8 @@
 
 use std::time::Instant;
 
+use melt_formats::{Instance, Reading};
+
 use crate::input::Input;
 use crate::limits::Limits;
 use crate::{output, text};
@@ -24,13 +26,13 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: &Args, started: Instant) -> anyhow::Result<()> {
-    let (points, control) = args.limits.start(&args.input, started)?;
+    let (Reading { points, caveats, .. }, control) =
+        args.limits.start(&args.input, started)?;
     let bounds = melt_solver::bounds(&points, &control);
     let seconds = started.elapsed().as_secs_f64();
+    let instance = Instance { points: &points, notices: &caveats };
     output::print(|out| match args.json {
-        true => {
-            out.write_all(melt_formats::bounds_json(&points, &bounds, seconds).as_bytes())
-        }
+        true => out.write_all(instance.bounds_json(&bounds, seconds).as_bytes()),
         false => text::bounds(out, &points, &bounds, seconds),
     })
 }

@@ -5,7 +5,7 @@ use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
 use melt_formats::{
-    Columns, DecimalMark, Delimiter, Format, MAX_INPUT_BYTES, ReadOptions,
+    Columns, DecimalMark, Delimiter, Format, MAX_INPUT_BYTES, ReadOptions, Reading,
 };
 use melt_geometry::PointSet;
 
@@ -38,6 +38,11 @@ pub(crate) struct Input {
 impl Input {
     /// Reads the points, and prints the reader's notices.
     pub fn read(&self) -> Result<PointSet, BadInput> {
+        Ok(self.reading()?.points)
+    }
+
+    /// The same, for a result that carries the notices.
+    pub fn reading(&self) -> Result<Reading, BadInput> {
         let mut options = ReadOptions::default();
         options.format = self.format;
         options.columns = self.columns.clone();
@@ -49,7 +54,7 @@ impl Input {
         for notice in &reading.notices {
             output::note(format_args!("notice: {}: {notice}", name(&self.file)));
         }
-        Ok(reading.points)
+        Ok(reading)
     }
 }
 

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use anyhow::Context;
-use melt_geometry::PointSet;
+use melt_formats::Reading;
 use melt_solver::Control;
 use nix::sys::signal::{SigSet, Signal};
 
@@ -54,7 +54,7 @@ impl Limits {
         &self,
         input: &Input,
         started: Instant,
-    ) -> anyhow::Result<(PointSet, Control)> {
+    ) -> anyhow::Result<(Reading, Control)> {
         let remaining =
             self.time_limit.map(|limit| limit.saturating_sub(started.elapsed()));
         let control = remaining.map(Control::with_time_limit).unwrap_or_default();
@@ -66,9 +66,9 @@ impl Limits {
             pool.build_global()
                 .with_context(|| format!("cannot start {threads} threads"))?;
         }
-        let points = input.read()?;
+        let reading = input.reading()?;
         has_points.store(true, Ordering::SeqCst);
-        Ok((points, control))
+        Ok((reading, control))
     }
 }
 

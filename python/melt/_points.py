@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 from numpy.typing import NDArray
 
-from . import _coordinates, _native
+from . import _coordinates, _native, _notices
 from ._arguments import FilePath, file_content, whole_number
 
 MAX_SEED = 2**64 - 1
@@ -27,7 +27,8 @@ def read(
 
     The array holds floats if they mean exactly the file's numbers, and else Decimals.
     The keywords are the command's input flags, as in `columns="east,north"`. Each of
-    the reader's notices becomes a warning.
+    the reader's notices becomes a warning. Those that change the meaning, such as
+    ignored holes, also stay with the array, and become the `notices` of its results.
     """
     keywords = {
         "format": format,
@@ -40,12 +41,12 @@ def read(
         raise TypeError(f'columns: expected a text like "x,y" or "2,3", not {columns!r}')
     content = file_content(path)
     try:
-        coordinates, notices = _native.read(content, keywords)
+        coordinates, notices, caveats = _native.read(content, keywords)
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
     for notice in notices:
         warnings.warn(f"{path}: {notice}", stacklevel=2)
-    return _coordinates.to_array(coordinates)
+    return _notices.attach(_coordinates.to_array(coordinates), caveats)
 
 
 def generate(

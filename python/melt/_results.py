@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import json
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,6 +47,12 @@ class Bounds:
     """The shortest edge that no edge crosses; None if time ran out first."""
     seconds: float
     """Wall time from the start of the call."""
+    # Not an argument, so that the fields of `Solution` keep their positions.
+    notices: Sequence[str] = field(default=(), init=False, hash=False)
+    """How the points differ from what their file describes, as by ignored holes."""
+
+
+Result = TypeVar("Result", bound=Bounds)
 
 
 @dataclass(frozen=True, repr=False)
@@ -84,7 +91,8 @@ class Solution(Bounds):
 
     def to_svg(self) -> str:
         """What `melt solve --svg` draws."""
-        return _native.draw(self._coordinates, self._corners, self._headline())
+        title = self._headline()
+        return _native.draw(self._coordinates, self.notices, self._corners, title)
 
     def _repr_svg_(self) -> str | None:
         return self.to_svg() if self.points <= MAX_POINTS_DRAWN_UNASKED else None
@@ -93,7 +101,8 @@ class Solution(Bounds):
         lengths = f"shortest edge {self.lower.length:.10g}"
         if self.status == "bounded":
             lengths += f", upper bound {self.upper.length:.10g}"
-        return f"<melt.Solution of {self._headline()}: {lengths}>"
+        notices = "".join(f"; notice: {notice}" for notice in self.notices)
+        return f"<melt.Solution of {self._headline()}: {lengths}{notices}>"
 
     def _headline(self) -> str:
         remark = "" if self.upper_proved else ", not proved"
@@ -114,7 +123,8 @@ class Verdict:
 
 
 def parse_bounds(document: str) -> Bounds:
-    return Bounds(**_bounds_fields(json.loads(document)))
+    fields = json.loads(document)
+    return _with_notices(Bounds(**_bounds_fields(fields)), fields)
 
 
 def parse_solution(document: str, corners: bytes, coordinates: Coordinates) -> Solution:
@@ -123,7 +133,7 @@ def parse_solution(document: str, corners: bytes, coordinates: Coordinates) -> S
         for name, value in _native.json_fields(document).items()
         if name not in ["triangles", "certificate"]
     }
-    return Solution(
+    solution = Solution(
         **_bounds_fields(fields),
         status=fields["status"],
         lower=_bound(fields["lower"]),
@@ -135,6 +145,7 @@ def parse_solution(document: str, corners: bytes, coordinates: Coordinates) -> S
         _corners=corners,
         _coordinates=coordinates,
     )
+    return _with_notices(solution, fields)
 
 
 def parse_verdict(document: str) -> Verdict:
@@ -146,6 +157,11 @@ def parse_verdict(document: str) -> Verdict:
         upper_proved=fields["upper_proved"],
         optimal_proved=fields["optimal_proved"],
     )
+
+
+def _with_notices(result: Result, fields: dict[str, Any]) -> Result:
+    object.__setattr__(result, "notices", fields.get("notices", []))
+    return result
 
 
 def _bounds_fields(fields: dict[str, Any]) -> dict[str, Any]:

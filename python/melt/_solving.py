@@ -6,7 +6,7 @@ import json
 from collections.abc import Mapping
 from typing import Any, Literal
 
-from . import _coordinates, _native, _results
+from . import _coordinates, _native, _notices, _results
 from ._arguments import FilePath, Limits, Time, file_content
 from ._coordinates import Points
 from ._results import Bounds, Solution, Verdict
@@ -44,7 +44,7 @@ def solve(
         "crossings": crossings,
     }
     coordinates = _coordinates.from_points(points)
-    document, corners = _native.solve(coordinates, limits, keywords)
+    document, corners = _native.solve(coordinates, _notices.of(points), limits, keywords)
     return _results.parse_solution(document, corners, coordinates)
 
 
@@ -53,7 +53,8 @@ def bounds(
 ) -> Bounds:
     """Computes only the hull and non-separated bounds. The arguments are `solve`'s."""
     limits = Limits(time_limit, threads)
-    return _results.parse_bounds(_native.bounds(_coordinates.from_points(points), limits))
+    coordinates = _coordinates.from_points(points)
+    return _results.parse_bounds(_native.bounds(coordinates, _notices.of(points), limits))
 
 
 def verify(points: Points, solution: Solution | Mapping[str, Any] | FilePath) -> Verdict:

@@ -19,13 +19,14 @@ pub(crate) struct ReadKeywords {
     skip_lines: usize,
 }
 
-/// Every row of a point file, repeats included, and the reader's notices.
+/// Every row of a point file, repeats included, the reader's notices, and those of them
+/// that change the meaning.
 #[pyfunction]
 pub(crate) fn read(
     python: Python<'_>,
     content: Vec<u8>,
     keywords: ReadKeywords,
-) -> PyResult<(Coordinates, Vec<String>)> {
+) -> PyResult<(Coordinates, Vec<String>, Vec<String>)> {
     let mut options = ReadOptions::default();
     options.format = parse_keyword("format", keywords.format)?;
     options.columns = parse_keyword("columns", keywords.columns)?;
@@ -36,7 +37,7 @@ pub(crate) fn read(
         let reading = melt_formats::read_points(&content, &options).map_err(bad_input)?;
         let rows = 0..reading.points.rows() as PointId;
         let rows: Vec<_> = rows.map(|row| reading.points.coordinates(row)).collect();
-        Ok((Coordinates::of(&rows), reading.notices))
+        Ok((Coordinates::of(&rows), reading.notices, reading.caveats))
     })
 }
 

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use melt_formats::Instance;
 use melt_geometry::{PointId, Triangle};
 use melt_solver::choices::Choices;
 use melt_solver::{Engine, Options, Strategy};
@@ -55,6 +56,7 @@ impl MethodKeywords {
 pub(crate) fn solve(
     python: Python<'_>,
     coordinates: Coordinates,
+    notices: Vec<String>,
     limits: Limits,
     keywords: MethodKeywords,
 ) -> PyResult<(String, Vec<u8>)> {
@@ -65,7 +67,8 @@ pub(crate) fn solve(
         let points = Arc::new(coordinates.point_set()?);
         let solution = melt_solver::solve(&points, &options, &clock.control, |_| {})
             .map_err(|error| PyRuntimeError::new_err(error.to_string()))?;
-        let document = melt_formats::solution_json(&points, &solution, clock.seconds());
+        let instance = Instance { points: &points, notices: &notices };
+        let document = instance.solution_json(&solution, clock.seconds());
         let corners = solution.triangles.as_flattened().iter();
         Ok((document, corners.flat_map(|corner| corner.to_ne_bytes()).collect()))
     })
@@ -75,12 +78,14 @@ pub(crate) fn solve(
 pub(crate) fn bounds(
     python: Python<'_>,
     coordinates: Coordinates,
+    notices: Vec<String>,
     limits: Limits,
 ) -> PyResult<String> {
     interruptibly(python, limits, move |clock| {
         let points = coordinates.point_set()?;
         let bounds = melt_solver::bounds(&points, &clock.control);
-        Ok(melt_formats::bounds_json(&points, &bounds, clock.seconds()))
+        let instance = Instance { points: &points, notices: &notices };
+        Ok(instance.bounds_json(&bounds, clock.seconds()))
     })
 }
 
@@ -106,6 +111,7 @@ pub(crate) fn verify(
 pub(crate) fn draw(
     python: Python<'_>,
     coordinates: Coordinates,
+    notices: Vec<String>,
     corners: Vec<u8>,
     title: String,
 ) -> PyResult<String> {
@@ -113,6 +119,7 @@ pub(crate) fn draw(
         let corners = corners.as_chunks().0.iter().copied();
         let corners: Vec<PointId> = corners.map(PointId::from_ne_bytes).collect();
         let triangles: &[Triangle] = corners.as_chunks().0;
-        Ok(melt_formats::solution_svg(&coordinates.point_set()?, triangles, &title))
+        let instance = Instance { points: &coordinates.point_set()?, notices: &notices };
+        Ok(instance.solution_svg(triangles, &title))
     })
 }

@@ -1,5 +1,7 @@
 """Which numbers a user's points mean, and which points are refused."""
 
+import json
+import pickle
 import re
 from decimal import Decimal
 from fractions import Fraction
@@ -153,3 +155,23 @@ def test_read_names_the_file_and_line_at_fault():
         melt.read("bad.xy", delimiter="colon")
     with pytest.raises(FileNotFoundError, match=r"missing\.xy"):
         melt.read("missing.xy")
+
+
+def test_a_notice_that_changes_the_meaning_reaches_the_results():
+    Path("holed.wkt").write_text("POLYGON ((0 0, 9 0, 0 9, 0 0), (1 1, 3 1, 1 3, 1 1))")
+    with pytest.warns(UserWarning, match="polygons are ignored"):
+        points = melt.read("holed.wkt")
+    result = melt.solve(points)
+    [notice] = result.notices
+    assert "polygons are ignored" in notice
+    assert notice in result.to_svg()
+    assert notice in repr(result)
+    assert json.loads(result.to_json())["notices"] == [notice]
+    assert pickle.loads(pickle.dumps(result)).notices == [notice]
+
+    pickled = pickle.loads(pickle.dumps(points))
+    for derived in [points.copy(), points[:4], points * 2, pickled]:
+        assert melt.bounds(derived).notices == [notice]
+    assert melt.bounds(points.tolist()).notices == []
+    assert isinstance(points.max(), float)
+    assert len({melt.bounds(points)}) == 1

@@ -5,7 +5,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::bail;
-use melt_geometry::PointSet;
+use melt_formats::Instance;
 use melt_solver::Solution;
 
 use crate::{BadInput, input};
@@ -81,10 +81,10 @@ impl Files {
     pub fn write(
         &self,
         input: &Path,
-        points: &PointSet,
+        instance: Instance,
         solution: &Solution,
     ) -> anyhow::Result<()> {
-        let triangles = &solution.triangles;
+        let (points, triangles) = (instance.points, &solution.triangles);
         let write = |path, kind| {
             let out = &mut BufWriter::new(File::create(path)?);
             match kind {
@@ -93,12 +93,7 @@ impl Files {
                 Kind::Obj => melt_formats::write_obj(out, points, triangles),
                 Kind::GeoJson => melt_formats::write_geojson(out, points, triangles),
                 Kind::Svg => out.write_all(
-                    melt_formats::solution_svg(
-                        points,
-                        triangles,
-                        &title(input, solution),
-                    )
-                    .as_bytes(),
+                    instance.solution_svg(triangles, &title(input, solution)).as_bytes(),
                 ),
             }?;
             out.flush()

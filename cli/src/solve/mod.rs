@@ -7,6 +7,7 @@ mod progress;
 use std::sync::Arc;
 use std::time::Instant;
 
+use melt_formats::{Instance, Reading};
 use melt_solver::Options;
 
 use crate::input::Input;
@@ -46,20 +47,20 @@ pub(crate) fn run(args: &Args, started: Instant) -> anyhow::Result<()> {
     options.strategy = args.method.strategy()?;
     options.threads = args.limits.threads();
     args.files.check(&args.input.file)?;
-    let (points, control) = args.limits.start(&args.input, started)?;
+    let (Reading { points, caveats, .. }, control) =
+        args.limits.start(&args.input, started)?;
     let points = Arc::new(points);
 
     let solution = progress::show(started, args.quiet, |report| {
         melt_solver::solve(&points, &options, &control, report)
     })?;
     let seconds = started.elapsed().as_secs_f64();
+    let instance = Instance { points: &points, notices: &caveats };
 
     // One output that fails must not cost the others.
     let printed = output::print(|out| match args.json {
-        true => out.write_all(
-            melt_formats::solution_json(&points, &solution, seconds).as_bytes(),
-        ),
+        true => out.write_all(instance.solution_json(&solution, seconds).as_bytes()),
         false => text::solution(out, &points, &solution, seconds),
     });
-    args.files.write(&args.input.file, &points, &solution).and(printed)
+    args.files.write(&args.input.file, instance, &solution).and(printed)
 }

@@ -61,7 +61,24 @@ fn notices_go_to_standard_error() {
         "{}",
         run.stderr
     );
-    assert_eq!(run.json()["points"], 4);
+    let solution = run.json();
+    assert_eq!([&solution["points"], &solution["notices"]], [&json!(4), &json!([])]);
+}
+
+#[test]
+fn a_notice_that_changes_the_meaning_stays_with_the_result() {
+    let folder = Folder::new();
+    folder.write("holed.wkt", "POLYGON ((0 0, 9 0, 0 9, 0 0), (1 1, 3 1, 1 3, 1 1))\n");
+    for command in ["solve holed.wkt --json --svg holed.svg", "bounds holed.wkt --json"] {
+        let run = folder.melt(command);
+        let stderr = run.stderr.clone();
+        let result = run.json();
+        let notice = result["notices"][0].as_str().unwrap();
+        assert!(notice.contains("polygons are ignored") && stderr.contains(notice));
+        assert!(folder.read("holed.svg").contains(notice));
+    }
+    let solution = folder.melt("solve holed.wkt --json").text();
+    folder.melt_with_input("verify holed.wkt -", &solution).text();
 }
 
 #[test]

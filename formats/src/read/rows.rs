@@ -14,12 +14,16 @@ pub struct Reading {
     /// One sentence for each thing that was merged, skipped or taken in another sense
     /// than the file's.
     pub notices: Vec<String>,
+    /// Those of the notices that change what a result means, such as ignored holes. They
+    /// go wherever the result goes.
+    pub caveats: Vec<String>,
 }
 
 #[derive(Default)]
 pub(super) struct Rows {
     points: Vec<[Decimal; 2]>,
     notices: Vec<String>,
+    caveats: Vec<String>,
 }
 
 impl Rows {
@@ -54,20 +58,27 @@ impl Rows {
         self.notices.push(notice.into());
     }
 
+    /// A notice that melt solves another problem than the file's, or may do so.
+    pub fn caveat(&mut self, notice: impl Into<String>) {
+        let notice = notice.into();
+        self.caveats.push(notice.clone());
+        self.notice(notice);
+    }
+
     pub fn notice_title(&mut self, line: usize, title: &str) {
         self.notice(format!("line {line}: skipped {} as a title", quote(title.trim())));
     }
 
     /// `what` is a plural, such as "faces".
     pub fn notice_constraints(&mut self, what: &str) {
-        self.notice(format!(
+        self.caveat(format!(
             "the {what} are ignored as constraints: only the vertices are read, no edge \
              is fixed, and the whole convex hull is triangulated"
         ));
     }
 
     pub fn notice_geographic(&mut self) {
-        self.notice(
+        self.caveat(
             "longitude is taken as x and latitude as y, in the plane: lengths are not \
              distances on the globe",
         );
@@ -86,7 +97,7 @@ impl Rows {
                 points.len()
             ));
         }
-        Ok(Reading { points, notices: self.notices })
+        Ok(Reading { points, notices: self.notices, caveats: self.caveats })
     }
 }
 

@@ -73,7 +73,7 @@ fn outline<'a>(mut lines: Lines<'a>, rows: &mut Rows) -> Result<Outline<'a>, Rea
                 outline.display_data.replace(lines.clone()).is_some()
             }
             "FIXED_EDGES_SECTION" | "FIXED_EDGES" | "EDGE_DATA_SECTION" => {
-                rows.notice(format!(
+                rows.caveat(format!(
                     "line {}: {key} is ignored: no edge is fixed or forbidden",
                     line.number
                 ));
@@ -81,7 +81,7 @@ fn outline<'a>(mut lines: Lines<'a>, rows: &mut Rows) -> Result<Outline<'a>, Rea
             }
             "EOF" => {
                 if let Some(more) = lines.next() {
-                    rows.notice(format!(
+                    rows.caveat(format!(
                         "line {}: everything after EOF is ignored",
                         more.number
                     ));
@@ -117,11 +117,11 @@ pub(super) fn read(lines: Lines, rows: &mut Rows) -> Result<(), ReadError> {
         return Err(ReadError::at(line, message));
     };
     match weight_type {
-        _ if is_display => rows.notice(
+        _ if is_display => rows.caveat(
             "there is no NODE_COORD_SECTION, so the points are the \
              DISPLAY_DATA_SECTION's",
         ),
-        Some((line, name)) if name != "EUC_2D" => rows.notice(format!(
+        Some((line, name)) if name != "EUC_2D" => rows.caveat(format!(
             "line {line}: EDGE_WEIGHT_TYPE {} is not used: coordinates are planar as \
              written, and lengths Euclidean",
             quote(&name)

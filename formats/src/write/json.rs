@@ -5,33 +5,47 @@ use melt_geometry::{Decimal, Edge, PointSet};
 use melt_solver::{Bound, HeuristicBounds, Solution};
 use serde::Serialize;
 
+use super::Instance;
+
 const FORMAT_VERSION: u32 = 1;
 
-/// A solution as the JSON document that `melt verify` checks. `seconds` is the time that
-/// it took.
-pub fn solution_json(points: &PointSet, solution: &Solution, seconds: f64) -> String {
-    Object::new()
-        .field("status", if solution.is_optimal() { "optimal" } else { "bounded" })
-        .field("points", points.len())
-        .field("lower", Length::from(&solution.lower))
-        .field("upper", Length::from(&solution.upper))
-        .field("upper_rests_on", solution.certificate.kind())
-        .field("upper_proved", solution.certificate.is_proof())
-        .heuristic_bounds(&solution.heuristic)
-        .field("seconds", seconds)
-        .field("phase_seconds", &solution.timings)
-        .field("triangles", &solution.triangles)
-        .field("certificate", &solution.certificate)
-        .finish()
+impl Instance<'_> {
+    /// A solution as the JSON document that `melt verify` checks. `seconds` is the time
+    /// that it took.
+    pub fn solution_json(self, solution: &Solution, seconds: f64) -> String {
+        Object::new()
+            .field("status", if solution.is_optimal() { "optimal" } else { "bounded" })
+            .instance(self)
+            .field("lower", Length::from(&solution.lower))
+            .field("upper", Length::from(&solution.upper))
+            .field("upper_rests_on", solution.certificate.kind())
+            .field("upper_proved", solution.certificate.is_proof())
+            .heuristic_bounds(&solution.heuristic)
+            .field("seconds", seconds)
+            .field("phase_seconds", &solution.timings)
+            .field("triangles", &solution.triangles)
+            .field("certificate", &solution.certificate)
+            .finish()
+    }
+
+    /// The hull and non-separated bounds as a JSON document.
+    pub fn bounds_json(self, bounds: &HeuristicBounds, seconds: f64) -> String {
+        let object = match self.notices {
+            [] => Object::new().field("points", self.points.len()),
+            _ => Object::new().instance(self),
+        };
+        object.heuristic_bounds(bounds).field("seconds", seconds).finish()
+    }
 }
 
-/// The hull and non-separated bounds as a JSON document.
+/// [`Instance::solution_json`] without notices.
+pub fn solution_json(points: &PointSet, solution: &Solution, seconds: f64) -> String {
+    Instance { points, notices: &[] }.solution_json(solution, seconds)
+}
+
+/// [`Instance::bounds_json`] without notices.
 pub fn bounds_json(points: &PointSet, bounds: &HeuristicBounds, seconds: f64) -> String {
-    Object::new()
-        .field("points", points.len())
-        .heuristic_bounds(bounds)
-        .field("seconds", seconds)
-        .finish()
+    Instance { points, notices: &[] }.bounds_json(bounds, seconds)
 }
 
 #[derive(Serialize)]
@@ -69,6 +83,10 @@ impl Object {
         serde_json::to_writer(&mut self.0, &value)
             .expect("every map in a solution has text keys");
         self
+    }
+
+    fn instance(self, instance: Instance) -> Object {
+        self.field("points", instance.points.len()).field("notices", instance.notices)
     }
 
     fn heuristic_bounds(self, bounds: &HeuristicBounds) -> Object {

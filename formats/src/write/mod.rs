@@ -5,7 +5,18 @@ mod mesh;
 mod spreadsheet;
 mod svg;
 
+use melt_geometry::PointSet;
+
 pub use json::{bounds_json, solution_json};
 pub use mesh::{write_ele, write_geojson, write_node, write_obj};
 pub use spreadsheet::spreadsheet_text;
 pub use svg::solution_svg;
+
+/// What a result is about.
+#[derive(Clone, Copy, Debug)]
+pub struct Instance<'a> {
+    /// The point set.
+    pub points: &'a PointSet,
+    /// How it differs from what its file describes: the [`crate::Reading::caveats`].
+    pub notices: &'a [String],
+}

@@ -5,11 +5,16 @@ use std::fmt::Write;
 use maud::{Markup, html};
 use melt_geometry::{Edge, PointId, PointSet, Triangle};
 
+use super::Instance;
+
 const PLOT_SIZE: f64 = 760.0;
 const CLOSE_UP_SIZE: f64 = 240.0;
 const MARGIN: f64 = 20.0;
 const TOP: f64 = 44.0;
 const MIN_HEIGHT: f64 = 400.0;
+const LINE_HEIGHT: f64 = 18.0;
+/// Generous for the font's size, since SVG does not wrap text itself.
+const CHARACTER_WIDTH: f64 = 7.5;
 /// Renderers lose their precision on lines that end much further outside the close-up.
 const MAX_MAGNIFICATION: f64 = 2000.0;
 const PATH_PIECE_BYTES: usize = 100_000;
@@ -41,9 +46,43 @@ impl Layer {
     }
 }
 
-/// Draws a triangulation as a standalone SVG: its critical (shortest) edge, the shorter
-/// edges that it avoids, and the separators that cross them.
+impl Instance<'_> {
+    /// Draws a triangulation as a standalone SVG: its critical (shortest) edge, the
+    /// shorter edges that it avoids, and the separators that cross them.
+    pub fn solution_svg(self, triangles: &[Triangle], title: &str) -> String {
+        draw(self, triangles, &printable(title))
+    }
+}
+
+/// [`Instance::solution_svg`] without notices.
 pub fn solution_svg(points: &PointSet, triangles: &[Triangle], title: &str) -> String {
+    Instance { points, notices: &[] }.solution_svg(triangles, title)
+}
+
+/// Without the characters that XML forbids.
+fn printable(text: &str) -> String {
+    text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), "")
+}
+
+/// The notices in lines of at most `width` characters, but for longer words.
+fn wrapped(notices: &[String], width: usize) -> Vec<String> {
+    let mut lines = Vec::new();
+    for notice in notices {
+        let mut line = "Notice:".to_owned();
+        for word in printable(notice).split(' ') {
+            if line.len() + word.len() >= width {
+                lines.push(std::mem::replace(&mut line, word.to_owned()));
+            } else {
+                line = format!("{line} {word}");
+            }
+        }
+        lines.push(line);
+    }
+    lines
+}
+
+fn draw(instance: Instance, triangles: &[Triangle], title: &str) -> String {
+    let Instance { points, notices } = instance;
     let explanation = melt_solver::explain(points, triangles);
     let critical = explanation.critical;
     let layers = layers(points, triangles, explanation);
@@ -52,13 +91,12 @@ pub fn solution_svg(points: &PointSet, triangles: &[Triangle], title: &str) -> S
     // Lines thin out as points crowd in, down to a limit.
     let weight = (500.0 / points.len() as f64).sqrt().clamp(0.15, 1.0);
 
-    let title: String = title
-        .chars()
-        .filter(|&c| !c.is_control() && !matches!(c, '\u{fffe}' | '\u{ffff}'))
-        .collect();
     let side = (whole.size[0] + 2.0 * MARGIN).round();
     let width = side + CLOSE_UP_SIZE + MARGIN;
-    let height = (TOP + whole.size[1].max(MIN_HEIGHT) + MARGIN).round();
+    let bottom = (TOP + whole.size[1].max(MIN_HEIGHT) + MARGIN).round();
+    let notices = wrapped(notices, ((width - 2.0 * MARGIN) / CHARACTER_WIDTH) as usize);
+    let baseline = |row: usize| bottom + LINE_HEIGHT * (row as f64 + 0.5);
+    let height = bottom + LINE_HEIGHT * notices.len() as f64;
     let magnification = format!("{:.1}", close_up.scale / whole.scale);
     let [ring_x, ring_y] =
         whole.project(close_up.centre).map(|value| format!("{value:.1}"));
@@ -67,8 +105,14 @@ pub fn solution_svg(points: &PointSet, triangles: &[Triangle], title: &str) -> S
             viewBox={ "0 0 " (width) " " (height) }
             font-family="sans-serif" font-size="13" role="img" {
             title { (title) }
+            @if !notices.is_empty() {
+                desc { (notices.join(" ")) }
+            }
             rect width=(width) height=(height) fill="white" {}
             text x=(MARGIN) y="26" font-size="16" font-weight="bold" { (title) }
+            @for (row, line) in notices.iter().enumerate() {
+                text class="notice" x=(MARGIN) y=(baseline(row)) { (line) }
+            }
             g transform={ "translate(" (MARGIN) " " (TOP) ")" } {
                 (whole.draw(points, &layers, weight))
                 circle cx=(ring_x) cy=(ring_y) r="16" fill="none" stroke="#d55e00"

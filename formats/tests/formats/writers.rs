@@ -1,7 +1,8 @@
 //! Drawings, meshes and spreadsheet cells.
 
 use melt_formats::{
-    solution_svg, spreadsheet_text, write_ele, write_geojson, write_node, write_obj,
+    Instance, solution_svg, spreadsheet_text, write_ele, write_geojson, write_node,
+    write_obj,
 };
 use melt_geometry::{PointSet, Triangle};
 use serde_json::json;
@@ -84,6 +85,26 @@ fn a_drawing_survives_points_closer_than_its_precision() {
     let points = PointSet::from_text("0 0\n1e-300 0\n0 1e300\n").unwrap();
     let svg = solution_svg(&points, &[[0, 1, 2]], "");
     assert!(!svg.contains("NaN") && !svg.contains("inf"), "{svg}");
+}
+
+#[test]
+fn a_drawing_shows_its_notices_whole_and_as_text() {
+    let (points, triangles) = kite();
+    let notice = "the <holes> are ignored; ".repeat(12) + "so is \u{1}this";
+    let instance = Instance { points: &points, notices: std::slice::from_ref(&notice) };
+    let svg = instance.solution_svg(&triangles, "kite");
+    let drawing = roxmltree::Document::parse(&svg).unwrap();
+    let lines: Vec<_> = drawing
+        .descendants()
+        .filter(|n| n.attribute("class") == Some("notice"))
+        .collect();
+    let texts: Vec<_> = lines.iter().map(|line| line.text().unwrap()).collect();
+    assert_eq!(texts.join(" "), format!("Notice: {}", notice.replace('\u{1}', "")));
+    let number = |node: roxmltree::Node, name| -> f64 {
+        node.attribute(name).unwrap().parse().unwrap()
+    };
+    assert_eq!(lines.len(), 3);
+    assert!(number(lines[2], "y") < number(drawing.root_element(), "height"));
 }
 
 #[test]

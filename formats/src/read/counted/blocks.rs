@@ -75,7 +75,7 @@ pub(in crate::read) fn read(mut lines: Lines, rows: &mut Rows) -> Result<(), Rea
     }
     notice_open_end(&start, rows);
     if blocks > 1 {
-        rows.notice(format!("the {blocks} blocks are taken together, as one instance"));
+        rows.caveat(format!("the {blocks} blocks are taken together, as one instance"));
         rows.notice_constraints("chains");
     }
     Ok(())

@@ -67,7 +67,7 @@ pub(super) fn read<'a>(
     }
     let mut walk = Walk { document, vertices: Vertices::default(), has_edges: false };
     roots.iter().try_for_each(|root| walk.object(root, 0))?;
-    rows.notice("GeoJSON's coordinates are taken as planar, and are not projected");
+    rows.caveat("GeoJSON's coordinates are taken as planar, and are not projected");
     if walk.has_edges {
         rows.notice_constraints("lines and polygons");
     }

@@ -105,7 +105,7 @@ fn read_instance<'a>(
     let ignored = document.fields(root, IGNORED.map(|(key, _)| key))?;
     for (value, (key, instead)) in ignored.into_iter().zip(IGNORED) {
         if value.is_some_and(|value| value.get().contains(|c: char| c.is_ascii_digit())) {
-            rows.notice(format!("\"{key}\" is ignored: {instead}"));
+            rows.caveat(format!("\"{key}\" is ignored: {instead}"));
         }
     }
     declared.map_or(Ok(()), |declared| declared.check(rows.len()))

@@ -73,14 +73,14 @@ pub(super) fn read<'a>(
     }
     let Candidate { path, value, kind } = search.choose(root)?;
     if !path.is_empty() {
-        rows.notice(format!(
+        rows.caveat(format!(
             "the points are those of {}; all else is ignored",
             quote(&path)
         ));
     }
     let has_more = || reader.document.members(value).is_ok_and(|all| all.len() > 2);
     if path.is_empty() && matches!(kind, Kind::Parallel(_)) && has_more() {
-        rows.notice("the points are the lists named like x and y; all else is ignored");
+        rows.caveat("the points are the lists named like x and y; all else is ignored");
     }
     match kind {
         Kind::List => reader.read_list(value, rows),
@@ -204,7 +204,7 @@ fn read_rings<'a>(
         return Err(ReadError::several_instances(reader.document.line(rings), &evidence));
     }
     if sizes.len() > 1 {
-        rows.notice(format!("{} lists are taken together, as one instance", sizes.len()));
+        rows.caveat(format!("{} lists are taken together, as one instance", sizes.len()));
         rows.notice_constraints("rings");
     }
     Ok(())

@@ -138,13 +138,13 @@ impl Body<'_> {
     fn finish(self, rows: &mut Rows) -> Result<Spelled, ReadError> {
         self.spelling.finish(self.delimiter, rows)?;
         if let Some(line) = self.commented_row {
-            rows.notice(format!(
+            rows.caveat(format!(
                 "line {line}: rows that start with # are skipped as comments; quote a \
                  name that starts so"
             ));
         }
         if let Some(line) = self.odd_row {
-            rows.notice(format!(
+            rows.caveat(format!(
                 "line {line} and line {} differ in their number of fields, and both are \
                  taken as points; remove any counts, edges or faces",
                 self.layout.width_line

@@ -48,14 +48,14 @@ impl Table<'_> {
         match self.doubt() {
             Some(Doubt { meaning, is_clear: true, .. }) if !self.is_stated => {
                 rows.remove_first();
-                rows.notice(format!(
+                rows.caveat(format!(
                     "line {line}: {text} is taken as {meaning}; if it is a point, pass \
                      --format table"
                 ));
             }
             Some(Doubt { meaning, flag, is_clear }) if is_clear || !self.is_stated => {
                 let flag = flag.map_or(format!("--skip-lines {line}"), str::to_owned);
-                rows.notice(format!(
+                rows.caveat(format!(
                     "line {line}: {text} is taken as a point; if it is {meaning}, \
                      pass {flag}"
                 ));
@@ -63,7 +63,7 @@ impl Table<'_> {
             _ => {}
         }
         if self.ends_in_edges(rows) {
-            rows.notice(format!(
+            rows.caveat(format!(
                 "the last {} rows are taken as points, though they look like edges \
                  between the others; if they are, remove them and any line of counts",
                 self.spelled.integer_rows_at_end

@@ -166,7 +166,7 @@ impl Spelling {
             | (None, Some(Sighting { line, example, is_decimal: false }))
                 if delimiter == Delimiter::Semicolon =>
             {
-                rows.notice(format!(
+                rows.caveat(format!(
                     "line {line}: {example} is taken to have decimals, not thousands; \
                      {ADVICE}"
                 ));

@@ -50,7 +50,7 @@ pub(super) fn read(document: &Document, rows: &mut Rows) -> Result<(), ReadError
         rows.notice_constraints("lines and polygons");
     }
     if has_curves {
-        rows.notice("paths with curves, such as circles and splines, are left out");
+        rows.caveat("paths with curves, such as circles and splines, are left out");
     }
     Ok(())
 }
