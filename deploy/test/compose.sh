@@ -15,17 +15,17 @@ is_busy() { melt sweep workers | grep -E "^${1:0:12}.* 1/1 "; }
 
 signal() { docker kill --signal "$1" "$2" >/dev/null; }
 
-# Freezes a worker while it holds a task, so that the fault that follows is sure to hit one.
-catch_busy() {
-    for _ in {1..40}; do
-        count=$((count + 100))
-        submit disturbed "$count"
-        signal STOP "$1"
-        is_busy "$1" >/dev/null && return
-        signal CONT "$1"
-    done
-    fail "worker $1 never held a task"
+freeze_if_busy() {
+    count=$((count + 100))
+    submit disturbed "$count" || return
+    signal STOP "$1"
+    is_busy "$1" && return
+    signal CONT "$1"
+    return 1
 }
+
+# Freezes a worker while it holds a task, so that the fault that follows is sure to hit one.
+catch_busy() { wait_for "worker $1 to hold a task" freeze_if_busy "$1"; }
 
 # Slow workers keep tasks in flight without a large sweep.
 docker update --cpus 0.03 "${workers[@]}" >/dev/null
