@@ -13,6 +13,8 @@ metadata:
   name: coordinator
 spec:
   replicas: 2
+  # A new release migrates the database, after which the old one cannot write to it. Workers wait out the gap.
+  strategy: {type: Recreate}
   selector:
     matchLabels: {app.kubernetes.io/name: melt-coordinator}
   template:
@@ -43,6 +45,7 @@ spec:
                 secretKeyRef: {name: melt, key: MELT_WORKER_TOKEN}
           ports:
             - {name: melt, containerPort: 7411}
+          # /livez answers from the start, so no probe cuts a long migration short.
           startupProbe:
             httpGet: {path: /livez, port: melt}
             periodSeconds: 2
