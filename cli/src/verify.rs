@@ -1,20 +1,28 @@
 //! `melt verify`: checks a solution, or the two heuristic bounds, against the points.
 
+use std::ops::ControlFlow;
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
 
 use anyhow::anyhow;
-use melt_verify::VerifyError;
+use melt_geometry::PointSet;
+use melt_verify::{Progress, Verdict, VerifyError};
 
 use crate::input::{self, Input};
+use crate::limits::parse_time;
 use crate::{BadInput, output};
+
+/// The seconds between lines of progress, and before the first: a quick check prints none.
+const PAUSE: u64 = 2;
 
 const EXAMPLES: &str = "\
 Examples:
   melt solve points.xy --json > solution.json && melt verify points.xy solution.json
   melt solve points.xy --json --proof | melt verify points.xy - --require-proof
 
-Exit status: 0 if nothing in the solution is false, 1 if it is rejected, 2 if a file is
-unreadable.";
+Exit status: 0 if nothing in the solution is false, 1 if it is rejected, 2 if it was not
+checked: a file is unreadable, the proof is too large, or the time is up.";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -29,9 +37,65 @@ pub(crate) struct Args {
     /// Exit with 1 unless the solution is proved optimal
     #[arg(long)]
     require_proof: bool,
+    /// Give up after this long, with the solution not checked: 500ms, 60s, 2h
+    #[arg(long, value_name = "TIME", value_parser = parse_time)]
+    time_limit: Option<Duration>,
+    /// Do not show the progress of a long check
+    #[arg(long, short)]
+    quiet: bool,
+}
+
+/// Shows the progress of a check on standard error, and ends it at its time limit.
+pub(crate) struct Watch<'a> {
+    started: Instant,
+    time_limit: Option<Duration>,
+    is_cancelled: &'a (dyn Fn() -> bool + Sync),
+    /// When the next line may be printed, in seconds since `started`.
+    due: AtomicU64,
+}
+
+impl<'a> Watch<'a> {
+    pub fn new(
+        started: Instant,
+        time_limit: Option<Duration>,
+        is_quiet: bool,
+    ) -> Watch<'a> {
+        let due = if is_quiet { u64::MAX } else { started.elapsed().as_secs() + PAUSE };
+        Watch { started, time_limit, is_cancelled: &|| false, due: due.into() }
+    }
+
+    /// Also ends the check once `is_cancelled` says so.
+    #[allow(dead_code)]
+    pub fn or_until(self, is_cancelled: &'a (dyn Fn() -> bool + Sync)) -> Watch<'a> {
+        Watch { is_cancelled, ..self }
+    }
+
+    fn observe(&self, progress: Progress) -> ControlFlow<()> {
+        let elapsed = self.started.elapsed();
+        if self.time_limit.is_some_and(|limit| elapsed >= limit) || (self.is_cancelled)()
+        {
+            return ControlFlow::Break(());
+        }
+        let now = elapsed.as_secs();
+        let postponed = |due| (due <= now).then_some(now + PAUSE);
+        if self.due.fetch_update(Relaxed, Relaxed, postponed).is_ok() {
+            output::note(format_args!("{:7.1} s  {progress}", elapsed.as_secs_f64()));
+        }
+        ControlFlow::Continue(())
+    }
+}
+
+/// Checks the output of `melt solve --json`.
+pub(crate) fn check_solution(
+    points: &PointSet,
+    json: &str,
+    watch: &Watch,
+) -> Result<Verdict, VerifyError> {
+    melt_verify::verify_with(points, json, &|progress| watch.observe(progress))
 }
 
 pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
+    let watch = Watch::new(Instant::now(), args.time_limit, args.quiet);
     let path = &args.solution;
     if input::is_stdin(&args.input.file) && input::is_stdin(path) {
         return Err(BadInput(
@@ -45,15 +109,19 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         melt_formats::decode_text(&bytes).map_err(|error| input::fault(path, error))?;
     let refusal = |error| match error {
         VerifyError::Unreadable(..) => input::fault(path, error).into(),
+        _ if error.is_not_checked() => {
+            BadInput(format!("{} is not checked: {error}", input::name(path))).into()
+        }
         _ => anyhow!("{} is rejected: {error}", input::name(path)),
     };
     if melt_verify::is_bounds(&solution) {
-        melt_verify::verify_bounds(&points, &solution).map_err(refusal)?;
+        melt_verify::verify_bounds_with(&points, &solution, &|it| watch.observe(it))
+            .map_err(refusal)?;
         let report =
             if args.json { r#"{"bounds_valid": true}"# } else { "bounds  valid" };
         return conclude(args, report, false);
     }
-    let verdict = melt_verify::verify(&points, &solution).map_err(refusal)?;
+    let verdict = check_solution(&points, &solution, &watch).map_err(refusal)?;
     let report = if args.json {
         serde_json::to_string_pretty(&verdict)?
     } else {

@@ -10,15 +10,17 @@ use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
 use serde::de::{Error, MapAccess, SeqAccess, Unexpected, Visitor};
 use serde::{Deserialize, Deserializer};
 
+use crate::clauses::Clauses;
+
 #[derive(Deserialize)]
 #[serde(try_from = "Fields")]
 pub(crate) enum Certificate {
     HullEdge(Edge),
     NonSeparatedEdge(Edge),
     Pruning { stranded: Option<PointId>, pruned: Vec<Step> },
-    Conflict { pruned: Vec<Step>, conflict: Conflict },
-    Weights { pruned: Vec<Step>, weights: Weights },
-    Cases(Cases),
+    Formula { pruned: Vec<Step>, formula: Formula },
+    Farkas { pruned: Vec<Step>, farkas: Farkas },
+    Probing(Probing),
     Unproved { engine: String },
     UnprovedPruning,
 }
@@ -27,32 +29,32 @@ pub(crate) enum Certificate {
 pub(crate) enum Step {
     /// The edge has no possible triangle on its left.
     Side([PointId; 2]),
-    Probe(Box<Probe>),
+    FailedEdge(Box<FailedEdge>),
 }
 
-/// Supposing an edge present leads to a contradiction.
+/// Assuming an edge leads to a conflict, as with a failed literal.
 #[derive(Deserialize)]
-pub(crate) struct Probe {
+pub(crate) struct FailedEdge {
     pub assume: Edge,
     pub pruned: Vec<[PointId; 2]>,
     pub stranded: Option<PointId>,
 }
 
-pub(crate) struct Conflict {
+pub(crate) struct Formula {
     pub variables: Vec<Meaning>,
     pub demands: Vec<(Demand, Vec<i32>)>,
-    pub clauses: Vec<Vec<i32>>,
+    pub clauses: Clauses,
     pub lrat: String,
 }
 
-pub(crate) struct Weights {
+pub(crate) struct Farkas {
     /// `None` stands for all points.
     pub centres: Option<Vec<PointId>>,
     /// From, to, and the weight in that direction.
-    pub edges: Vec<(PointId, PointId, i64)>,
+    pub weights: Vec<(PointId, PointId, i64)>,
 }
 
-pub(crate) struct Cases {
+pub(crate) struct Probing {
     /// `None` stands for all points.
     pub centres: Option<Vec<PointId>>,
     pub steps: Vec<Deduction>,
@@ -61,9 +63,9 @@ pub(crate) struct Cases {
 #[derive(Clone, Copy)]
 pub(crate) enum Deduction {
     /// A centre, and a point on whose left the slot lies.
-    Cases([PointId; 2]),
-    Suppose(Triangle),
-    DeadEnd,
+    Probe([PointId; 2]),
+    Assume(Triangle),
+    Conflict,
     Pentagons,
 }
 
@@ -89,9 +91,9 @@ impl Certificate {
             Certificate::HullEdge(_) => "hull-edge".into(),
             Certificate::NonSeparatedEdge(_) => "non-separated-edge".into(),
             Certificate::Pruning { .. } => "pruning".into(),
-            Certificate::Conflict { .. } => "conflict".into(),
-            Certificate::Weights { .. } => "weights".into(),
-            Certificate::Cases(_) => "cases".into(),
+            Certificate::Formula { .. } => "conflict".into(),
+            Certificate::Farkas { .. } => "weights".into(),
+            Certificate::Probing(_) => "cases".into(),
             Certificate::UnprovedPruning => "unproved-pruning".into(),
             Certificate::Unproved { engine } => {
                 format!("unproved-{}", engine.escape_debug())
@@ -107,13 +109,14 @@ impl Certificate {
     pub fn pruned(&self) -> &[Step] {
         match self {
             Certificate::Pruning { pruned, .. }
-            | Certificate::Conflict { pruned, .. }
-            | Certificate::Weights { pruned, .. } => pruned,
+            | Certificate::Formula { pruned, .. }
+            | Certificate::Farkas { pruned, .. } => pruned,
             _ => &[],
         }
     }
 }
 
+/// The kinds by their stored names.
 #[derive(Deserialize)]
 #[serde(rename_all = "kebab-case")]
 enum Kind {
@@ -136,7 +139,7 @@ struct Fields {
     stranded: Option<PointId>,
     variables: Option<Vec<Meaning>>,
     demands: Option<Vec<(Demand, Vec<i32>)>>,
-    clauses: Option<Vec<Vec<i32>>>,
+    clauses: Option<Clauses>,
     lrat: Option<String>,
     centres: Option<Vec<PointId>>,
     weights: Option<Vec<(PointId, PointId, i64)>>,
@@ -161,22 +164,22 @@ impl TryFrom<Fields> for Certificate {
                 Certificate::Pruning { pruned: pruned?, stranded: fields.stranded }
             }
             Kind::Conflict => {
-                let conflict = Conflict {
+                let formula = Formula {
                     variables: fields.variables.ok_or(Missing("variables"))?,
                     demands: fields.demands.ok_or(Missing("demands"))?,
                     clauses: fields.clauses.ok_or(Missing("clauses"))?,
                     lrat: fields.lrat.ok_or(Missing("lrat"))?,
                 };
-                Certificate::Conflict { pruned: pruned?, conflict }
+                Certificate::Formula { pruned: pruned?, formula }
             }
             Kind::Weights => {
-                let edges = fields.weights.ok_or(Missing("weights"))?;
-                let weights = Weights { centres: fields.centres, edges };
-                Certificate::Weights { pruned: pruned?, weights }
+                let weights = fields.weights.ok_or(Missing("weights"))?;
+                let farkas = Farkas { centres: fields.centres, weights };
+                Certificate::Farkas { pruned: pruned?, farkas }
             }
             Kind::Cases => {
                 let steps = fields.steps.ok_or(Missing("steps"))?;
-                Certificate::Cases(Cases { centres: fields.centres, steps })
+                Certificate::Probing(Probing { centres: fields.centres, steps })
             }
             Kind::Unproved => {
                 Certificate::Unproved { engine: fields.engine.ok_or(Missing("engine"))? }
@@ -198,15 +201,15 @@ impl<'de> Visitor<'de> for StepVisitor {
     type Value = Step;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("a pair of points or a probe")
+        f.write_str("a pair of points or a failed edge")
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, pair: A) -> Result<Step, A::Error> {
         Deserialize::deserialize(SeqAccessDeserializer::new(pair)).map(Step::Side)
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, probe: A) -> Result<Step, A::Error> {
-        Deserialize::deserialize(MapAccessDeserializer::new(probe)).map(Step::Probe)
+    fn visit_map<A: MapAccess<'de>>(self, failed: A) -> Result<Step, A::Error> {
+        Deserialize::deserialize(MapAccessDeserializer::new(failed)).map(Step::FailedEdge)
     }
 }
 
@@ -227,15 +230,15 @@ impl<'de> Visitor<'de> for DeductionVisitor {
 
     fn visit_seq<A: SeqAccess<'de>>(self, points: A) -> Result<Deduction, A::Error> {
         match Vec::deserialize(SeqAccessDeserializer::new(points))?[..] {
-            [a, b] => Ok(Deduction::Cases([a, b])),
-            [a, b, c] => Ok(Deduction::Suppose([a, b, c])),
+            [a, b] => Ok(Deduction::Probe([a, b])),
+            [a, b, c] => Ok(Deduction::Assume([a, b, c])),
             ref others => Err(Error::invalid_length(others.len(), &self)),
         }
     }
 
     fn visit_str<E: Error>(self, word: &str) -> Result<Deduction, E> {
         match word {
-            "dead-end" => Ok(Deduction::DeadEnd),
+            "dead-end" => Ok(Deduction::Conflict),
             "pentagons" => Ok(Deduction::Pentagons),
             _ => Err(E::invalid_value(Unexpected::Str(word), &self)),
         }

@@ -5,6 +5,7 @@ use melt_geometry::{Edge, PointSet, Triangle};
 use crate::document::{Bound, BoundsDocument, Document};
 use crate::fault::{Check, Fault, require};
 use crate::hull::Hull;
+use crate::progress::{Observer, Stage};
 use crate::{heuristics, index};
 
 /// How many doubles a `length` may be off, since readers and writers of JSON round the
@@ -17,6 +18,7 @@ pub(crate) fn check_solution(
     hull: &Hull,
     document: &Document,
     shortest: Edge,
+    observer: &Observer,
 ) -> Check {
     let Document { lower, upper, certificate, .. } = document;
     check_count(points, document.points)?;
@@ -45,8 +47,15 @@ pub(crate) fn check_solution(
         (heuristics::HULL, hull_bound),
         (heuristics::NON_SEPARATED, non_separated),
     ];
-    check_figures(points, &bounds)?;
-    heuristics::check(points, hull, &document.triangles, hull_bound, non_separated)
+    check_figures(points, &bounds, observer)?;
+    heuristics::check(
+        points,
+        hull,
+        &document.triangles,
+        hull_bound,
+        non_separated,
+        observer,
+    )
 }
 
 /// `triangles` are any checked triangulation.
@@ -55,14 +64,15 @@ pub(crate) fn check_bounds(
     hull: &Hull,
     document: &BoundsDocument,
     triangles: &[Triangle],
+    observer: &Observer,
 ) -> Check {
     check_count(points, document.points)?;
     let hull_bound = Some(&document.hull_bound);
     let non_separated = document.non_separated_bound.as_ref();
     let bounds =
         [(heuristics::HULL, hull_bound), (heuristics::NON_SEPARATED, non_separated)];
-    check_figures(points, &bounds)?;
-    heuristics::check(points, hull, triangles, hull_bound, non_separated)
+    check_figures(points, &bounds, observer)?;
+    heuristics::check(points, hull, triangles, hull_bound, non_separated, observer)
 }
 
 fn check_count(points: &PointSet, claimed: usize) -> Check {
@@ -71,7 +81,12 @@ fn check_count(points: &PointSet, claimed: usize) -> Check {
 }
 
 /// Checks each bound's squared length, length and index against its edge.
-fn check_figures(points: &PointSet, bounds: &[(&'static str, Option<&Bound>)]) -> Check {
+fn check_figures(
+    points: &PointSet,
+    bounds: &[(&'static str, Option<&Bound>)],
+    observer: &Observer,
+) -> Check {
+    let stage = Stage::new(observer, "counting closer pairs", None);
     let mut counter = index::Counter::new(points);
     for &(name, bound) in bounds {
         let Some(bound) = bound else { continue };
@@ -86,7 +101,7 @@ fn check_figures(points: &PointSet, bounds: &[(&'static str, Option<&Bound>)]) -
         };
         require(bound.length.is_none_or(is_close), || Fault::Length(name, length))?;
         if let Some(claimed) = bound.index {
-            let index = counter.index(bound.edge);
+            let index = counter.index(bound.edge, &stage)?;
             require(claimed == index, || Fault::Index(name, index))?;
         }
     }

@@ -6,8 +6,15 @@ use serde::de::{DeserializeOwned, IgnoredAny};
 
 use crate::certificate::Certificate;
 use crate::fault::{Fault, require};
+use crate::memory;
 
 const FORMAT_VERSION: u64 = 1;
+/// The format's limit on every string but `lrat`. Messages quote strings, many times as
+/// long if they need escapes.
+const LONGEST_STRING: usize = 1 << 20;
+/// The most that a byte of JSON becomes in growing lists, and that a byte of `lrat` does.
+const BYTES_PER_BYTE: usize = 8;
+const BYTES_PER_LRAT_BYTE: usize = 2;
 
 /// The output of `melt solve --json`.
 #[derive(Deserialize)]
@@ -46,24 +53,51 @@ pub(crate) fn parse<T: DeserializeOwned>(text: &str) -> Result<T, Fault> {
     struct Versioned {
         format_version: u64,
     }
+    let lrat = lrat_length(text)?;
+    memory::expect(BYTES_PER_BYTE * (text.len() - lrat) + BYTES_PER_LRAT_BYTE * lrat, 1)?;
     let Versioned { format_version } = serde_json::from_str(text)?;
     require(format_version == FORMAT_VERSION, || Fault::NewerFormat(format_version))?;
     Ok(serde_json::from_str(text)?)
 }
 
-/// Whether the text has a hull bound and nothing else. A solution that has lost some of
-/// its fields must not pass for bounds, whose check would skip the rest.
+/// Whether the text has a hull bound and no field of a solution. One that has lost some
+/// of them must not pass for bounds, whose check would skip the rest.
 pub(crate) fn is_bounds(text: &str) -> bool {
     #[derive(Deserialize)]
-    #[serde(deny_unknown_fields)]
     #[expect(dead_code, reason = "only the names matter")]
     struct OnlyBounds {
         hull_bound: IgnoredAny,
-        non_separated_bound: Option<IgnoredAny>,
-        format_version: Option<IgnoredAny>,
-        melt_version: Option<IgnoredAny>,
-        points: Option<IgnoredAny>,
-        seconds: Option<IgnoredAny>,
+        status: Option<Never>,
+        lower: Option<Never>,
+        upper: Option<Never>,
+        upper_rests_on: Option<Never>,
+        upper_proved: Option<Never>,
+        triangles: Option<Never>,
+        certificate: Option<Never>,
     }
-    serde_json::from_str::<OnlyBounds>(text).is_ok()
+    #[derive(Deserialize)]
+    enum Never {}
+    lrat_length(text).is_ok() && serde_json::from_str::<OnlyBounds>(text).is_ok()
+}
+
+/// How many bytes the strings under the key `lrat` have. Fails if another is too long.
+fn lrat_length(text: &str) -> Result<usize, Fault> {
+    let is_escaped = |at: usize| {
+        text[..at].bytes().rev().take_while(|&byte| byte == b'\\').count() % 2 == 1
+    };
+    let mut quotes =
+        text.match_indices('"').map(|(at, _)| at).filter(|&at| !is_escaped(at));
+    let mut total = 0;
+    while let Some(start) = quotes.next() {
+        let length = quotes.next().unwrap_or(text.len()) - start - 1;
+        let key = text[..start].trim_end().strip_suffix(':').map(str::trim_end);
+        if key.is_some_and(|key| key.ends_with(r#""lrat""#)) {
+            total += length;
+        } else {
+            require(length <= LONGEST_STRING, || {
+                Fault::TooMany(LONGEST_STRING, "bytes in one string")
+            })?;
+        }
+    }
+    Ok(total)
 }

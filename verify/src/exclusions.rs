@@ -7,6 +7,7 @@
 use melt_geometry::{Edge, PointId, PointSet, Triangle};
 
 use crate::certificate::Meaning;
+use crate::facts::Facts;
 use crate::fault::{Check, Fault};
 
 /// A clause, by its place among the clauses and the 0-based numbers of its variables.
@@ -16,7 +17,7 @@ pub(crate) struct Exclusion {
 }
 
 pub(crate) fn check(
-    points: &PointSet,
+    facts: &Facts,
     variables: &[Meaning],
     exclusions: &[Exclusion],
 ) -> Check {
@@ -30,7 +31,9 @@ pub(crate) fn check(
     }
     let mut upwards = Walk::new(variables.len());
     let mut downwards = Walk::new(variables.len());
+    let stage = facts.stage("checking the exclusions of variables", variables.len());
     for (number, &shape) in variables.iter().enumerate() {
+        stage.advance(1)?;
         if matches!(shape, Meaning::Either(_)) {
             continue;
         }
@@ -43,7 +46,7 @@ pub(crate) fn check(
                     let other = variables[below];
                     parts(other).for_each(|part| downwards.add(part, number));
                     let is_shape = !matches!(other, Meaning::Either(_));
-                    if is_shape && !exclude_each_other(points, shape, other) {
+                    if is_shape && !exclude_each_other(facts.points, shape, other) {
                         return Err(Fault::ClauseFails(exclusion.clause));
                     }
                 }
@@ -82,7 +85,8 @@ fn exclude_each_other(points: &PointSet, one: Meaning, other: Meaning) -> bool {
     if let (Meaning::Triangle(first), Meaning::Triangle(second)) = (one, other)
         && let Some([a, b, c, d]) = common_edge_and_apexes(first, second)
     {
-        return points.orient(a, b, c) == points.orient(a, b, d);
+        let side = points.orient(a, b, c);
+        return side.is_ne() && side == points.orient(a, b, d);
     }
     sides(one).any(|e| sides(other).any(|f| points.crosses(e, f)))
 }

@@ -1,42 +1,68 @@
-//! What holds in a supposed triangulation whose edges are all longer than the bound.
+//! What holds in an assumed triangulation whose edges are all longer than the bound.
 
-use melt_geometry::{Edge, PointId, PointSet};
+use melt_geometry::{Edge, Measured, PointId, PointSet};
 use rustc_hash::FxHashSet;
 
-use crate::certificate::{Probe, Step};
+use crate::certificate::{FailedEdge, Step};
 use crate::fault::{Check, Fault, require};
 use crate::hull::Hull;
+use crate::progress::{Observer, Stage};
 use crate::sides::{Side, Sides};
-use crate::{apexes, star};
+use crate::{apexes, memory, star};
 
 pub(crate) struct Facts<'a> {
     pub points: &'a PointSet,
     pub hull: &'a Hull,
     pub sides: Sides<'a>,
+    pub observer: &'a Observer<'a>,
     /// Two points as far apart as the upper bound.
-    bound: Edge,
+    pub bound: Measured,
     pruned: FxHashSet<Edge>,
-    /// The same edges in the order of their removal, so that a probe can be undone.
+    /// The same edges in the order of their removal, so that an assumption can be undone.
     trail: Vec<Edge>,
-    /// The edge that the current probe supposes present.
+    /// The edge that is assumed, while a failed edge is checked.
     assumed: Option<Edge>,
 }
 
 impl<'a> Facts<'a> {
-    pub fn new(points: &'a PointSet, hull: &'a Hull, bound: Edge) -> Facts<'a> {
+    pub fn new(
+        points: &'a PointSet,
+        hull: &'a Hull,
+        bound: Edge,
+        observer: &'a Observer<'a>,
+    ) -> Facts<'a> {
         Facts {
             points,
             hull,
             sides: Sides::new(points),
-            bound,
+            observer,
+            bound: points.measure(bound),
             pruned: FxHashSet::default(),
             trail: Vec::new(),
             assumed: None,
         }
     }
 
+    pub fn stage(
+        &self,
+        name: &'static str,
+        total: impl Into<Option<usize>>,
+    ) -> Stage<'a> {
+        Stage::new(self.observer, name, total)
+    }
+
     pub fn check_point(&self, point: PointId) -> Check {
         require(self.points.contains(point), || Fault::NotAPoint(point))
+    }
+
+    /// Whether each row is a centre. `None` lists all points.
+    pub fn centres(&self, listed: Option<&[PointId]>) -> Result<Vec<bool>, Fault> {
+        let mut is_centre = vec![false; self.points.rows()];
+        for &centre in listed.unwrap_or(self.points.ids()) {
+            self.check_point(centre)?;
+            is_centre[centre as usize] = true;
+        }
+        Ok(is_centre)
     }
 
     pub fn check_pair(&self, edge: Edge) -> Check {
@@ -47,7 +73,7 @@ impl<'a> Facts<'a> {
 
     #[inline]
     pub fn is_short(&self, edge: Edge) -> bool {
-        self.points.compare(edge, self.bound).is_le()
+        self.points.compare_measured(self.points.measure(edge), self.bound).is_le()
     }
 
     /// Whether the triangulation is known not to have `edge`.
@@ -66,44 +92,51 @@ impl<'a> Facts<'a> {
 
     /// Checks each step, and rules out its edge.
     pub fn replay(&mut self, steps: &[Step]) -> Check {
-        steps.iter().try_for_each(|step| match step {
-            Step::Side(side) => self.prune(*side),
-            Step::Probe(probe) => self
-                .probe(probe)
-                .map_err(|fault| Fault::InProbe(probe.assume, fault.into())),
-        })
+        let stage = self.stage("checking pruning steps", steps.len());
+        for step in steps {
+            match step {
+                Step::Side(side) => self.prune(*side)?,
+                Step::FailedEdge(failed) => self
+                    .refute(failed, &stage)
+                    .map_err(|fault| Fault::InFailedEdge(failed.assume, fault.into()))?,
+            }
+            stage.advance(1)?;
+        }
+        Ok(())
     }
 
     fn prune(&mut self, side: Side) -> Check {
         self.check_pair(side.into())?;
-        require(self.side_is_covered(side, |_| false), || Fault::SideHasTriangle(side))?;
-        self.rule_out(side.into());
-        Ok(())
+        let is_lost = self.side_is_covered(side, |_| false)
+            || apexes::is_blocked(self.points, side.into());
+        require(is_lost, || Fault::SideHasTriangle(side))?;
+        self.rule_out(side.into())
     }
 
-    fn probe(&mut self, probe: &Probe) -> Check {
-        self.check_pair(probe.assume)?;
+    fn refute(&mut self, failed: &FailedEdge, stage: &Stage) -> Check {
+        self.check_pair(failed.assume)?;
         let known = self.trail.len();
-        self.assumed = Some(probe.assume);
-        probe.pruned.iter().try_for_each(|&side| self.prune(side))?;
-        self.check_dead_end(probe.stranded)?;
+        self.assumed = Some(failed.assume);
+        failed.pruned.iter().try_for_each(|&side| self.prune(side).and(stage.poll()))?;
+        self.check_conflict(failed.stranded)?;
         self.assumed = None;
         for learnt in self.trail.drain(known..) {
             self.pruned.remove(&learnt);
         }
-        self.rule_out(probe.assume);
+        self.rule_out(failed.assume)
+    }
+
+    fn rule_out(&mut self, edge: Edge) -> Check {
+        self.pruned.try_reserve(1).map_err(|_| Fault::OutOfMemory)?;
+        if self.pruned.insert(edge) {
+            memory::push(&mut self.trail, edge)?;
+        }
         Ok(())
     }
 
-    fn rule_out(&mut self, edge: Edge) {
-        if self.pruned.insert(edge) {
-            self.trail.push(edge);
-        }
-    }
-
-    /// The edge that is supposed present is out. Or the `stranded` point has no edge
+    /// The edge that is assumed is out. Or the `stranded` point has no edge
     /// left, or without such a point a hull edge is out.
-    pub fn check_dead_end(&self, stranded: Option<PointId>) -> Check {
+    pub fn check_conflict(&self, stranded: Option<PointId>) -> Check {
         if self.assumed.is_some_and(|edge| self.is_out(edge)) {
             return Ok(());
         }
@@ -136,15 +169,21 @@ impl<'a> Facts<'a> {
     }
 
     /// Every triangulation has `edge` or an edge that crosses it, so one of the `listed`.
-    pub fn check_edge_demand(&self, edge: Edge, listed: &FxHashSet<Edge>) -> Check {
+    pub fn check_edge_demand(
+        &self,
+        edge: Edge,
+        listed: &FxHashSet<Edge>,
+        stage: &Stage,
+    ) -> Check {
         let points = self.points;
         self.check_pair(edge)?;
         require(!apexes::is_blocked(points, edge), || Fault::Blocked(edge))?;
         let check_listed = |pair| {
-            let is_settled = listed.contains(&pair)
-                || self.is_out(pair)
-                || apexes::is_blocked(points, pair);
-            require(is_settled, || Fault::Overlooked(pair))
+            if listed.contains(&pair) || self.is_out(pair) {
+                return Ok(());
+            }
+            require(apexes::is_blocked(points, pair), || Fault::Overlooked(pair))?;
+            stage.poll()
         };
         check_listed(edge)?;
         let [a, b] = edge.ends();
@@ -152,9 +191,12 @@ impl<'a> Facts<'a> {
             let crossing = apexes::crossing_from_left(points, side, points.ids());
             crossing.map(|[end, _]| end).collect::<Vec<_>>()
         });
-        left.iter()
-            .flat_map(|&p| right.iter().map(move |&q| Edge::new(p, q)))
-            .filter(|&pair| points.crosses(edge, pair))
-            .try_for_each(check_listed)
+        left.iter().try_for_each(|&p| {
+            let pairs = right.iter().map(|&q| Edge::new(p, q));
+            pairs
+                .filter(|&pair| points.crosses(edge, pair))
+                .try_for_each(check_listed)?;
+            stage.poll()
+        })
     }
 }

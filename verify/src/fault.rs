@@ -4,12 +4,21 @@ use melt_geometry::{Decimal, Edge, PointId, Triangle};
 
 pub(crate) type Check = Result<(), Fault>;
 
+#[inline]
 pub(crate) fn require(condition: bool, fault: impl FnOnce() -> Fault) -> Check {
     if condition { Ok(()) } else { Err(fault()) }
 }
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Fault {
+    // Limits, which say nothing of the solution.
+    #[error("the check ran out of time")]
+    OutOfTime,
+    #[error("the check needs more memory than this process can get")]
+    OutOfMemory,
+    #[error("it has more than {0} {1}, which is the limit")]
+    TooMany(usize, &'static str),
+
     // Reading.
     #[error(transparent)]
     Json(#[from] serde_json::Error),
@@ -17,6 +26,8 @@ pub(crate) enum Fault {
     NewerFormat(u64),
 
     // The triangulation.
+    #[error("there are too many triangles")]
+    SurplusTriangles,
     #[error("{0:?} names an unknown point")]
     UnknownCorner(Triangle),
     #[error("{0:?} is flat or clockwise")]
@@ -68,9 +79,9 @@ pub(crate) enum Fault {
     #[error("it overlooks the edge {0}")]
     Overlooked(Edge),
     #[error("probing {0}: {1}")]
-    InProbe(Edge, Box<Fault>),
+    InFailedEdge(Edge, Box<Fault>),
 
-    // Weights.
+    // Farkas certificates.
     #[error("the weight of {0} is not below 2^40 in size")]
     WeightTooLarge(Edge),
     #[error("{0} has two weights")]
@@ -80,19 +91,17 @@ pub(crate) enum Fault {
     #[error("the triangles can weigh {triangles}, which is not below the hull's {hull}")]
     HeavyEnough { triangles: i128, hull: i128 },
 
-    // Cases.
-    #[error("it needs more than {0} {1}")]
-    TooMany(usize, &'static str),
+    // Probing.
     #[error("step {0}: {1}")]
     InStep(usize, Box<Fault>),
     #[error("{0} is not a centre")]
     NotACentre(PointId),
-    #[error("no supposition is open")]
-    NothingSupposed,
-    #[error("a supposition is still open")]
-    StillSupposed,
+    #[error("no assumption is open")]
+    NothingAssumed,
+    #[error("an assumption is still open")]
+    StillAssumed,
 
-    // Conflicts.
+    // Formulas.
     #[error("variable {0} must name earlier ones")]
     ForwardReference(usize),
     #[error("a clause names an unknown variable")]
@@ -111,4 +120,16 @@ pub(crate) enum Fault {
     ProofStepFails(usize),
     #[error("the proof has a number that is too large")]
     ProofNumberTooLarge,
+}
+
+impl Fault {
+    /// The fault without its place in the proof.
+    pub fn cause(&self) -> &Fault {
+        match self {
+            Fault::InFailedEdge(_, inner)
+            | Fault::InStep(_, inner)
+            | Fault::InDemand(_, inner) => inner.cause(),
+            _ => self,
+        }
+    }
 }

@@ -7,6 +7,7 @@ use crate::apexes;
 use crate::document::Bound;
 use crate::fault::{Check, Fault, require};
 use crate::hull::Hull;
+use crate::progress::{Observer, Stage};
 
 pub(crate) const HULL: &str = "hull";
 pub(crate) const NON_SEPARATED: &str = "non-separated";
@@ -21,19 +22,26 @@ pub(crate) fn check(
     triangles: &[Triangle],
     hull_bound: Option<&Bound>,
     non_separated: Option<&Bound>,
+    observer: &Observer,
 ) -> Check {
     if let Some(&Bound { edge, .. }) = hull_bound {
         require(hull.has(edge), || Fault::NotOnHull(edge))?;
         let shorter = hull.edges().find(|&other| points.compare(other, edge).is_lt());
         shorter.map_or(Ok(()), |other| Err(Fault::NotShortest(HULL, other)))?;
     }
-    non_separated
-        .map_or(Ok(()), |bound| check_non_separated(points, triangles, bound.edge))
+    non_separated.map_or(Ok(()), |bound| {
+        check_non_separated(points, triangles, bound.edge, observer)
+    })
 }
 
 /// An edge that nothing crosses is in every triangulation, so only the shorter edges of
 /// `triangles` can beat the claim.
-fn check_non_separated(points: &PointSet, triangles: &[Triangle], edge: Edge) -> Check {
+fn check_non_separated(
+    points: &PointSet,
+    triangles: &[Triangle],
+    edge: Edge,
+    observer: &Observer,
+) -> Check {
     require(!apexes::is_blocked(points, edge), || Fault::Blocked(edge))?;
     if let Some(separator) = apexes::crossing_pair(points, edge, points.ids()) {
         return Err(Fault::Separated(edge, separator));
@@ -58,9 +66,14 @@ fn check_non_separated(points: &PointSet, triangles: &[Triangle], edge: Edge) ->
         return Ok(());
     }
     let tree = KdTree::new(points);
-    let uncrossed =
-        rigid.par_iter().find_first(|&&side| !is_crossed(points, &tree, side));
-    uncrossed.map_or(Ok(()), |&side| Err(Fault::NotShortest(NON_SEPARATED, side)))
+    let stage = Stage::new(observer, "finding separators", rigid.len());
+    let check = |&side: &Edge| {
+        require(is_crossed(points, &tree, side), || {
+            Fault::NotShortest(NON_SEPARATED, side)
+        })?;
+        stage.advance(1)
+    };
+    rigid.par_iter().map(check).find_first(Result::is_err).unwrap_or(Ok(()))
 }
 
 /// The solver's tree only suggests where to look, so a fault in it can cost only time.

@@ -5,7 +5,12 @@
 
 use melt_geometry::{Edge, PARALLEL_SIZE, PointId, PointSet};
 
+use crate::fault::Fault;
+use crate::progress::Stage;
+
 const LEAF_SIZE: usize = 8;
+/// The walk polls at boxes with at least so many points.
+const POLL_SIZE: usize = 1024;
 
 pub(crate) struct Counter<'a> {
     points: &'a PointSet,
@@ -20,17 +25,17 @@ impl<'a> Counter<'a> {
     }
 
     /// One more than the number of pairs that are closer than the ends of `edge`.
-    pub fn index(&mut self, edge: Edge) -> u64 {
+    pub fn index(&mut self, edge: Edge, stage: &Stage) -> Result<u64, Fault> {
         let points = self.points;
         let ties = |(other, _): &&(Edge, u64)| points.compare(*other, edge).is_eq();
         if let Some(&(_, index)) = self.known.iter().find(ties) {
-            return index;
+            return Ok(index);
         }
         let build = || Node::new(points, &mut points.ids().to_vec());
-        let index =
-            1 + Closer { points, edge }.within(self.tree.get_or_insert_with(build));
+        let index = 1 + Closer { points, edge, stage }
+            .within(self.tree.get_or_insert_with(build))?;
         self.known.push((edge, index));
-        index
+        Ok(index)
     }
 }
 
@@ -94,44 +99,48 @@ fn both<T: Send>(
 struct Closer<'a> {
     points: &'a PointSet,
     edge: Edge,
+    stage: &'a Stage<'a>,
 }
 
 impl Closer<'_> {
-    fn within(&self, node: &Node) -> u64 {
+    fn within(&self, node: &Node) -> Result<u64, Fault> {
         if self.is_short(node.extremes) {
-            return node.size as u64 * (node.size as u64 - 1) / 2;
+            return Ok(node.size as u64 * (node.size as u64 - 1) / 2);
         }
-        match &node.content {
+        Ok(match &node.content {
             Content::Leaf(ids) => {
                 (1..ids.len()).map(|at| self.near(ids[at], &ids[..at])).sum()
             }
             Content::Halves(halves) => {
                 let [first, second] = &**halves;
-                let inside =
+                let [in_first, in_second] =
                     both(node.size, || self.within(first), || self.within(second));
-                inside[0] + inside[1] + self.between(first, second)
+                in_first? + in_second? + self.between(first, second)?
             }
-        }
+        })
     }
 
-    fn between(&self, one: &Node, other: &Node) -> u64 {
+    fn between(&self, one: &Node, other: &Node) -> Result<u64, Fault> {
         let ranges = |axis: usize| [one.extremes[axis], other.extremes[axis]];
         if !self.is_short([0, 1].map(|axis| self.gap(axis, ranges(axis)))) {
-            return 0;
+            return Ok(0);
         }
         let span =
             |axis| cover(self.points, axis, one.extremes[axis], other.extremes[axis]);
         if self.is_short([0, 1].map(span)) {
-            return one.size as u64 * other.size as u64;
+            return Ok(one.size as u64 * other.size as u64);
         }
         let [large, small] =
             if one.size < other.size { [other, one] } else { [one, other] };
+        if large.size >= POLL_SIZE {
+            self.stage.poll()?;
+        }
         match (&large.content, &small.content) {
             (Content::Halves(halves), _) => {
                 halves.iter().map(|half| self.between(half, small)).sum()
             }
             (Content::Leaf(these), Content::Leaf(those)) => {
-                these.iter().map(|&id| self.near(id, those)).sum()
+                Ok(these.iter().map(|&id| self.near(id, those)).sum())
             }
             (Content::Leaf(_), Content::Halves(_)) => unreachable!("leaves are smallest"),
         }

@@ -6,23 +6,26 @@
 //! serves `melt verify`, and its interface may change.
 
 mod apexes;
-mod cases;
 mod certificate;
 mod claims;
-mod conflict;
+mod clauses;
 mod document;
 mod exclusions;
 mod facts;
+mod farkas;
 mod fault;
+mod formula;
 mod heuristics;
 mod hull;
 mod index;
 mod lrat;
+mod memory;
+mod probing;
+mod progress;
 mod proof;
 mod sides;
 mod star;
 mod triangulation;
-mod weights;
 
 use std::fmt;
 
@@ -32,6 +35,11 @@ use serde::Serialize;
 use document::{BoundsDocument, Document};
 use fault::Fault;
 use hull::Hull;
+pub use progress::{Observer, Progress};
+use progress::{Stage, never_stop};
+
+/// At most what the hull, the trees, the triangulation and the tables by point take.
+const BYTES_PER_ROW: usize = 160;
 
 /// What a sound solution proves.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -65,21 +73,43 @@ pub enum VerifyError {
     /// The certificate does not prove the upper bound.
     #[error("the certificate is wrong: {0}")]
     Certificate(String),
+    /// The check is past a limit of the format, or of this process's memory.
+    #[error("{0}")]
+    TooLarge(String),
+    /// The [`Observer`] ended the check.
+    #[error("the check ran out of time")]
+    OutOfTime,
+}
+
+impl VerifyError {
+    /// Whether the check was given up. The solution may then be true or false.
+    pub fn is_not_checked(&self) -> bool {
+        matches!(self, VerifyError::TooLarge(_) | VerifyError::OutOfTime)
+    }
 }
 
 /// Checks the output of `melt solve --json`.
 pub fn verify(points: &PointSet, solution_json: &str) -> Result<Verdict, VerifyError> {
+    verify_with(points, solution_json, &never_stop)
+}
+
+/// The same, for as long as `observer` lets it.
+pub fn verify_with(
+    points: &PointSet,
+    solution_json: &str,
+    observer: &Observer,
+) -> Result<Verdict, VerifyError> {
     let document: Document =
-        document::parse(solution_json).map_err(wrap(VerifyError::Unreadable))?;
+        read(points, solution_json, observer).map_err(blame(VerifyError::Unreadable))?;
     let hull = Hull::new(points);
-    let shortest = triangulation::check(points, &hull, &document.triangles)
-        .map_err(wrap(VerifyError::Triangulation))?;
-    claims::check_solution(points, &hull, &document, shortest)
-        .map_err(wrap(VerifyError::Claim))?;
+    let shortest = triangulation::check(points, &hull, &document.triangles, observer)
+        .map_err(blame(VerifyError::Triangulation))?;
+    claims::check_solution(points, &hull, &document, shortest, observer)
+        .map_err(blame(VerifyError::Claim))?;
     let Document { lower, upper, certificate, .. } = document;
     let upper_rests_on = certificate.kind();
-    let upper_proved = proof::check(points, &hull, upper.edge, certificate)
-        .map_err(wrap(VerifyError::Certificate))?;
+    let upper_proved = proof::check(points, &hull, upper.edge, certificate, observer)
+        .map_err(blame(VerifyError::Certificate))?;
     let optimal_proved = upper_proved && lower.squared == upper.squared;
     Ok(Verdict {
         lower_squared: lower.squared,
@@ -93,15 +123,24 @@ pub fn verify(points: &PointSet, solution_json: &str) -> Result<Verdict, VerifyE
 /// Checks the output of `melt bounds --json`: that each edge is the shortest of its kind,
 /// and its length and index.
 pub fn verify_bounds(points: &PointSet, bounds_json: &str) -> Result<(), VerifyError> {
+    verify_bounds_with(points, bounds_json, &never_stop)
+}
+
+/// The same, for as long as `observer` lets it.
+pub fn verify_bounds_with(
+    points: &PointSet,
+    bounds_json: &str,
+    observer: &Observer,
+) -> Result<(), VerifyError> {
     let document: BoundsDocument =
-        document::parse(bounds_json).map_err(wrap(VerifyError::Unreadable))?;
+        read(points, bounds_json, observer).map_err(blame(VerifyError::Unreadable))?;
     let hull = Hull::new(points);
     // Any triangulation serves, and this one is checked like a solution's.
     let triangles = Mesh::delaunay(points).into_triangles();
-    triangulation::check(points, &hull, &triangles)
-        .map_err(wrap(VerifyError::Triangulation))?;
-    claims::check_bounds(points, &hull, &document, &triangles)
-        .map_err(wrap(VerifyError::Claim))
+    triangulation::check(points, &hull, &triangles, observer)
+        .map_err(blame(VerifyError::Triangulation))?;
+    claims::check_bounds(points, &hull, &document, &triangles, observer)
+        .map_err(blame(VerifyError::Claim))
 }
 
 /// Whether `json` is the output of `melt bounds --json`, and not a solution.
@@ -109,8 +148,26 @@ pub fn is_bounds(json: &str) -> bool {
     document::is_bounds(json)
 }
 
-fn wrap(kind: fn(String) -> VerifyError) -> impl Fn(Fault) -> VerifyError {
-    move |fault| kind(fault.to_string())
+fn read<T: serde::de::DeserializeOwned>(
+    points: &PointSet,
+    json: &str,
+    observer: &Observer,
+) -> Result<T, Fault> {
+    Stage::new(observer, "reading", None).poll()?;
+    let document = document::parse(json)?;
+    memory::expect(points.rows(), BYTES_PER_ROW)?;
+    Ok(document)
+}
+
+/// Blames a fault on one part of the solution, unless the check was given up.
+fn blame(part: fn(String) -> VerifyError) -> impl Fn(Fault) -> VerifyError {
+    move |fault| match fault.cause() {
+        Fault::OutOfTime => VerifyError::OutOfTime,
+        cause @ (Fault::OutOfMemory | Fault::TooMany(..)) => {
+            VerifyError::TooLarge(cause.to_string())
+        }
+        _ => part(fault.to_string()),
+    }
 }
 
 impl fmt::Display for Verdict {

@@ -7,8 +7,9 @@ use crate::certificate::{Certificate, Step};
 use crate::facts::Facts;
 use crate::fault::Fault;
 use crate::hull::Hull;
+use crate::progress::Observer;
 use crate::sides::Side;
-use crate::{cases, conflict, weights};
+use crate::{farkas, formula, probing};
 
 /// Whether the certificate proves that no triangulation has only edges that are longer
 /// than `upper`; an error if it claims to and does not.
@@ -17,28 +18,30 @@ pub(crate) fn check(
     hull: &Hull,
     upper: Edge,
     certificate: Certificate,
+    observer: &Observer,
 ) -> Result<bool, Fault> {
-    let mut facts = Facts::new(points, hull, upper);
-    facts.sides.prepare(pruned_sides(certificate.pruned()));
+    let mut facts = Facts::new(points, hull, upper, observer);
+    facts.sides.prepare(pruned_sides(certificate.pruned()), observer)?;
     facts.replay(certificate.pruned())?;
     match certificate {
         Certificate::HullEdge(edge) => facts.check_hull_edge_is_out(edge)?,
         Certificate::NonSeparatedEdge(edge) => {
-            facts.check_edge_demand(edge, &FxHashSet::default())?
+            let stage = facts.stage("listing separators", None);
+            facts.check_edge_demand(edge, &FxHashSet::default(), &stage)?
         }
-        Certificate::Pruning { stranded, .. } => facts.check_dead_end(stranded)?,
-        Certificate::Conflict { conflict, .. } => conflict::check(&mut facts, conflict)?,
-        Certificate::Weights { weights, .. } => weights::check(&facts, &weights)?,
-        Certificate::Cases(cases) => cases::check(&facts, &cases)?,
+        Certificate::Pruning { stranded, .. } => facts.check_conflict(stranded)?,
+        Certificate::Formula { formula, .. } => formula::check(&mut facts, formula)?,
+        Certificate::Farkas { farkas, .. } => farkas::check(&facts, &farkas)?,
+        Certificate::Probing(probing) => probing::check(&facts, &probing)?,
         Certificate::Unproved { .. } | Certificate::UnprovedPruning => return Ok(false),
     }
     Ok(true)
 }
 
-fn pruned_sides(steps: &[Step]) -> FxHashSet<Side> {
+fn pruned_sides(steps: &[Step]) -> impl Iterator<Item = Side> {
     let sides = steps.iter().flat_map(|step| match step {
         Step::Side(side) => std::slice::from_ref(side),
-        Step::Probe(probe) => &probe.pruned,
+        Step::FailedEdge(failed) => &failed.pruned,
     });
-    sides.copied().collect()
+    sides.copied()
 }

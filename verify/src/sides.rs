@@ -1,27 +1,36 @@
 //! A table of the empty triangles on the sides that a certificate asks about.
 
 use std::borrow::Cow;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use melt_geometry::{PointId, PointSet};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{apexes, star};
+use crate::fault::{Check, Fault};
+use crate::progress::{Observer, Stage};
+use crate::{apexes, memory, star};
 
 /// The left of the edge from the first point to the second.
 pub(crate) type Side = [PointId; 2];
+type Apexes = Box<[PointId]>;
 
 /// Listing all triangles at a point costs about as much as scanning for this many sides.
 const SIDES_PER_STAR: usize = 12;
+/// The table takes no more apexes. Further sides are scanned when they are asked about.
+const MOST_APEXES: usize = 1 << 27;
+/// At most what a side takes in the tables here, without its apexes.
+const BYTES_PER_SIDE: usize = 200;
 
 pub(crate) struct Sides<'a> {
     points: &'a PointSet,
-    apexes: FxHashMap<Side, Vec<PointId>>,
+    apexes: FxHashMap<Side, Apexes>,
+    stored: AtomicUsize,
 }
 
 impl<'a> Sides<'a> {
     pub fn new(points: &'a PointSet) -> Sides<'a> {
-        Sides { points, apexes: FxHashMap::default() }
+        Sides { points, apexes: FxHashMap::default(), stored: AtomicUsize::new(0) }
     }
 
     /// The points that form an empty triangle on `side`.
@@ -33,19 +42,72 @@ impl<'a> Sides<'a> {
     }
 
     /// Works out many sides at once, which is far cheaper than one by one.
-    pub fn prepare(&mut self, mut sides: FxHashSet<Side>) {
-        let points = self.points;
-        sides.retain(|side @ &[a, b]| {
+    pub fn prepare(
+        &mut self,
+        sides: impl Iterator<Item = Side>,
+        observer: &Observer,
+    ) -> Check {
+        let is_new = |side @ &[a, b]: &Side| {
             a != b
-                && points.contains(a)
-                && points.contains(b)
+                && self.points.contains(a)
+                && self.points.contains(b)
                 && !self.apexes.contains_key(side)
-        });
-        let found: Vec<_> = by_busier_end(sides)
-            .into_par_iter()
-            .flat_map_iter(|(centre, sides)| apexes_at(points, centre, sides))
-            .collect();
-        self.apexes.extend(found);
+        };
+        let mut distinct = FxHashSet::default();
+        for side in sides.filter(is_new) {
+            distinct.try_reserve(1).map_err(|_| Fault::OutOfMemory)?;
+            distinct.insert(side);
+        }
+        memory::expect(distinct.len(), BYTES_PER_SIDE)?;
+        self.apexes.reserve(distinct.len());
+        let stage =
+            Stage::new(observer, "listing the triangles on edges", distinct.len());
+        let groups = by_busier_end(distinct).into_par_iter();
+        let found: Vec<_> = groups
+            .map(|(centre, sides)| self.apexes_at(centre, sides, &stage))
+            .collect::<Result<_, _>>()?;
+        self.apexes.extend(found.into_iter().flatten());
+        Ok(())
+    }
+
+    /// The apexes of `sides`, which all start or end at `centre`, until the table is full.
+    fn apexes_at(
+        &self,
+        centre: PointId,
+        sides: Vec<Side>,
+        stage: &Stage,
+    ) -> Result<Vec<(Side, Apexes)>, Fault> {
+        let points = self.points;
+        let has_room = || self.stored.load(Relaxed) < MOST_APEXES;
+        let mut lists: FxHashMap<_, _> =
+            sides.into_iter().map(|side| (side, Vec::new())).collect();
+        if lists.len() >= SIDES_PER_STAR && has_room() {
+            let listed = star::triangles(points, centre, stage, |b, c| {
+                for (side, apex) in [([centre, b], c), ([c, centre], b)] {
+                    lists
+                        .get_mut(&side)
+                        .map_or(Ok(()), |list| memory::push(list, apex))?;
+                }
+                Ok(())
+            });
+            match listed {
+                Err(Fault::OutOfTime) => return Err(Fault::OutOfTime),
+                // Scans need no memory.
+                Err(_) => lists.values_mut().for_each(|list| *list = Vec::new()),
+                Ok(()) => {}
+            }
+        }
+        let mut found = Vec::with_capacity(lists.len());
+        for (side, mut list) in lists.into_iter().take_while(|_| has_room()) {
+            if list.is_empty() {
+                list = apexes::left_of(points, side, points.ids());
+            }
+            let before = self.stored.fetch_add(list.len(), Relaxed);
+            memory::expect_growth(before, list.len(), size_of::<PointId>())?;
+            found.push((side, list.into()));
+            stage.advance(1)?;
+        }
+        Ok(found)
     }
 }
 
@@ -61,27 +123,4 @@ fn by_busier_end(sides: FxHashSet<Side>) -> Vec<(PointId, Vec<Side>)> {
         groups.entry(busier).or_default().push(side);
     }
     groups.into_iter().collect()
-}
-
-/// The apexes of `sides`, which all start or end at `centre`.
-fn apexes_at(
-    points: &PointSet,
-    centre: PointId,
-    sides: Vec<Side>,
-) -> FxHashMap<Side, Vec<PointId>> {
-    let mut found: FxHashMap<_, _> =
-        sides.into_iter().map(|side| (side, Vec::new())).collect();
-    if found.len() >= SIDES_PER_STAR {
-        star::triangles(points, centre, |b, c| {
-            for (side, apex) in [([centre, b], c), ([c, centre], b)] {
-                if let Some(list) = found.get_mut(&side) {
-                    list.push(apex);
-                }
-            }
-        });
-    }
-    for (&side, list) in found.iter_mut().filter(|(_, list)| list.is_empty()) {
-        *list = apexes::left_of(points, side, points.ids());
-    }
-    found
 }

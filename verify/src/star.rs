@@ -17,6 +17,15 @@ use std::ops::Range;
 
 use melt_geometry::{PointId, PointSet};
 
+use crate::fault::{Check, Fault, require};
+use crate::memory;
+use crate::progress::Stage;
+
+/// The format's limit. So many lie at each of 14,000 points in convex position.
+const MOST_TRIANGLES: usize = 100_000_000;
+/// After so many new entries it polls, and reclaims the entries that were handed on.
+const INTERVAL: usize = 1 << 20;
+
 /// The points that `centre` has an edge to, counter-clockwise.
 pub(crate) fn neighbours(points: &PointSet, centre: PointId) -> Vec<PointId> {
     neighbours_among(points, centre, points.ids())
@@ -46,9 +55,10 @@ fn neighbours_among(
 pub(crate) fn triangles(
     points: &PointSet,
     centre: PointId,
-    found: impl FnMut(PointId, PointId),
-) {
-    triangles_among(points, centre, points.ids(), found);
+    stage: &Stage,
+    found: impl FnMut(PointId, PointId) -> Check,
+) -> Check {
+    triangles_among(points, centre, points.ids(), stage, found)
 }
 
 /// The same as if there were no points but the centre and those `among`.
@@ -56,37 +66,66 @@ pub(crate) fn triangles_among(
     points: &PointSet,
     centre: PointId,
     among: &[PointId],
-    mut found: impl FnMut(PointId, PointId),
-) {
+    stage: &Stage,
+    mut found: impl FnMut(PointId, PointId) -> Check,
+) -> Check {
     // The first round only fills the queues for the second.
     let ring = neighbours_among(points, centre, among).repeat(2);
     let is_narrow = |k: usize, j: usize| points.turns_left(centre, ring[k], ring[j]);
-    let mut queued: Vec<usize> = Vec::new();
+    let mut queued: Vec<u32> = Vec::new();
     let mut queues: Vec<Range<usize>> = vec![0..0; ring.len()];
     let mut seeing = Vec::new();
+    let mut in_round = [0; 2];
+    let mut due = INTERVAL;
     for j in 1..ring.len() {
         let start = queued.len();
         seeing.extend(is_narrow(j - 1, j).then_some(j - 1));
         while let Some(&i) = seeing.last() {
-            match queued[queues[i].clone()].first() {
-                Some(&k) if points.turns_left(ring[k], ring[i], ring[j]) => {
+            match queued[queues[i].clone()].first().map(|&k| k as usize) {
+                Some(k) if points.turns_left(ring[k], ring[i], ring[j]) => {
                     queues[i].start += 1;
                     seeing.extend(is_narrow(k, j).then_some(k));
                 }
-                _ => queued.extend(seeing.pop()),
+                _ => {
+                    memory::push(&mut queued, i as u32)?;
+                    seeing.pop();
+                }
             }
         }
         queues[j] = start..queued.len();
-        if j >= ring.len() / 2 {
-            queued[start..].iter().for_each(|&i| found(ring[i], ring[j]));
+        let is_second_round = j >= ring.len() / 2;
+        let count = &mut in_round[usize::from(is_second_round)];
+        *count += queues[j].len();
+        require(*count <= MOST_TRIANGLES, || {
+            Fault::TooMany(MOST_TRIANGLES, "empty triangles at one centre")
+        })?;
+        if is_second_round {
+            queued[start..].iter().try_for_each(|&i| found(ring[i as usize], ring[j]))?;
+        }
+        if queued.len() > due {
+            stage.poll()?;
+            close_gaps(&mut queued, &mut queues[..=j]);
+            due = 2 * queued.len() + INTERVAL;
         }
     }
+    Ok(())
+}
+
+fn close_gaps(queued: &mut Vec<u32>, queues: &mut [Range<usize>]) {
+    let mut end = 0;
+    for queue in queues {
+        queued.copy_within(queue.clone(), end);
+        *queue = end..end + queue.len();
+        end = queue.end;
+    }
+    queued.truncate(end);
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::apexes;
+    use crate::progress::unobserved;
 
     #[test]
     fn both_ways_of_listing_empty_triangles_match_the_definition() {
@@ -109,7 +148,10 @@ mod tests {
             let expected: Vec<_> = pairs.filter(|&(b, c)| is_empty(b, c)).collect();
 
             let mut around = Vec::new();
-            triangles(&points, a, |b, c| around.push((b, c)));
+            triangles(&points, a, &unobserved(), |b, c| {
+                memory::push(&mut around, (b, c))
+            })
+            .unwrap();
             around.sort_unstable();
             assert_eq!(around, expected);
 
@@ -121,5 +163,27 @@ mod tests {
             scanned.sort_unstable();
             assert_eq!(scanned, expected);
         }
+    }
+
+    #[test]
+    fn a_star_that_outgrows_its_queues_is_listed_whole() {
+        // Two parabolas around the centre, of which the inner hides parts of the outer.
+        let inner = (-900..900).map(|x| [f64::from(x), f64::from(x * x - 1000)]);
+        let outer = (-900..900).map(|x| [f64::from(x * x - 5000), f64::from(x)]);
+        let rows: Vec<_> = [[0.5, 0.25]].into_iter().chain(inner).chain(outer).collect();
+        let points = PointSet::from_f64(&rows).unwrap();
+        let mut around = Vec::new();
+        triangles(&points, 0, &unobserved(), |b, c| memory::push(&mut around, (b, c)))
+            .unwrap();
+        let on_side = |b| {
+            apexes::left_of(&points, [0, b], points.ids())
+                .into_iter()
+                .map(move |c| (b, c))
+        };
+        let mut scanned: Vec<_> =
+            neighbours(&points, 0).into_iter().flat_map(on_side).collect();
+        around.sort_unstable();
+        scanned.sort_unstable();
+        assert!(around == scanned && 2 * around.len() > INTERVAL, "{}", around.len());
     }
 }

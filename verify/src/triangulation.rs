@@ -6,13 +6,17 @@ use rayon::slice::ParallelSliceMut;
 
 use crate::fault::{Fault, require};
 use crate::hull::Hull;
+use crate::progress::{Observer, Stage};
 
 /// Checks that `triangles` are a triangulation, and returns a shortest edge.
 pub(crate) fn check(
     points: &PointSet,
     hull: &Hull,
     triangles: &[Triangle],
+    observer: &Observer,
 ) -> Result<Edge, Fault> {
+    Stage::new(observer, "checking the triangulation", None).poll()?;
+    require(triangles.len() < 2 * points.len(), || Fault::SurplusTriangles)?;
     let mut is_used = vec![false; points.rows()];
     for &triangle @ [a, b, c] in triangles {
         let is_known = triangle.iter().all(|&id| points.contains(id));

@@ -103,3 +103,80 @@ fn the_word_of_highs_is_never_called_a_proof() {
         Some(1)
     );
 }
+
+/// A folder with the points (i, i²) in `p.xy`, and a solution for them with this
+/// certificate.
+fn on_parabola(size: u64, certificate: &Value) -> (Folder, String) {
+    let folder = Folder::new();
+    folder
+        .write("p.xy", &String::from_iter((0..size).map(|i| format!("{i} {}\n", i * i))));
+    let bound = json!({"edge": [0, 1], "squared": "2"});
+    let triangles: Vec<_> = (2..size).map(|i| [0, i - 1, i]).collect();
+    let solution = json!({
+        "format_version": 1, "status": "optimal", "points": size,
+        "lower": bound, "upper": bound, "triangles": triangles, "certificate": certificate,
+    });
+    (folder, solution.to_string())
+}
+
+/// Verifies with so many MiB of address space.
+fn verify_capped(folder: &Folder, mebibytes: u64, solution: &str) -> Run {
+    let mut command = Command::new("prlimit");
+    command.arg(format!("--as={}", mebibytes << 20)).arg(env!("CARGO_BIN_EXE_melt"));
+    // Each thread reserves address space of its own.
+    command.args(["verify", "p.xy", "-"]).env("RAYON_NUM_THREADS", "2");
+    run(command.current_dir(&folder.0), solution)
+}
+
+#[test]
+fn a_centre_with_too_many_triangles_is_not_checked() {
+    for certificate in [
+        json!({"kind": "cases", "centres": [0], "steps": []}),
+        json!({"kind": "weights", "centres": [0], "pruned": [], "weights": []}),
+    ] {
+        let (folder, solution) = on_parabola(30_000, &certificate);
+        verify_capped(&folder, 4096, &solution)
+            .fails(2, "is not checked: it has more than 100000000 empty triangles");
+    }
+}
+
+#[test]
+fn a_proof_that_outgrows_the_memory_is_not_checked() {
+    let probing = json!({"kind": "cases", "centres": [0], "steps": []});
+    let (folder, solution) = on_parabola(9_000, &probing);
+    verify_capped(&folder, 600, &solution)
+        .fails(2, "is not checked: the check needs more memory");
+
+    let clauses =
+        format!(r#"{{"kind": "conflict", "clauses": [{}[]]}}"#, "[],".repeat(25_000_000));
+    let solution = solution.replace(&probing.to_string(), &clauses);
+    verify_capped(&folder, 600, &solution)
+        .fails(2, "is not checked: the check needs more memory");
+}
+
+#[test]
+fn a_long_check_shows_progress_and_ends_at_its_time_limit() {
+    // It has ten billion empty triangles to weigh.
+    let certificate =
+        json!({"kind": "weights", "centres": null, "pruned": [], "weights": []});
+    let (folder, solution) = on_parabola(4_000, &certificate);
+    let run = folder.melt_with_input("verify p.xy - --json --time-limit 4s", &solution);
+    assert!(
+        run.stderr.contains("weighing the triangles at the centres: "),
+        "{}",
+        run.stderr
+    );
+    assert_eq!(run.stdout, "");
+    run.fails(2, "is not checked: the check ran out of time");
+
+    let bounds = folder.melt("bounds kite.xy --json").text();
+    folder
+        .melt_with_input("verify kite.xy - --time-limit 0", &bounds)
+        .fails(2, "not checked");
+    assert!(
+        folder
+            .melt_with_input("verify kite.xy - --time-limit 1h", &bounds)
+            .text()
+            .contains("valid")
+    );
+}

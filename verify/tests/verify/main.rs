@@ -1,7 +1,8 @@
 //! The verifier against brute force, on certificates that no solver made.
 
 mod brute_force;
-mod cases;
+mod farkas;
 mod figures;
+mod limits;
+mod probing;
 mod steps;
-mod weights;

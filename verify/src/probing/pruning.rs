@@ -9,13 +9,17 @@ use melt_geometry::{Edge, PointId};
 use rayon::prelude::*;
 
 use crate::facts::Facts;
-use crate::star;
+use crate::fault::{Fault, require};
+use crate::progress::Stage;
+use crate::{memory, star};
 
 /// The format's limits. A point then takes two bytes, and so does a count of triangles.
 const MOST_POINTS: usize = 10_000;
 const MOST_TRIANGLES: usize = 200_000_000;
 /// The count of both sides of an edge whose triangles have been taken off the others.
 const GONE: u16 = u16::MAX;
+/// So many edges are pruned between polls.
+const POLL_INTERVAL: usize = 4096;
 
 /// A point's place among the ids.
 type Place = u16;
@@ -27,39 +31,56 @@ struct Fan {
     apexes: Vec<Place>,
 }
 
-/// Whether pruning takes the last triangle of a hull edge. False beyond the limits.
-pub(super) fn refutes(facts: &Facts) -> bool {
-    let ids = facts.points.ids();
-    if ids.len() > MOST_POINTS {
-        return false;
+/// Whether pruning takes the last triangle of a hull edge. False beyond the limits,
+/// where the full rules may still fit.
+pub(super) fn refutes(facts: &Facts) -> Result<bool, Fault> {
+    match refutes_within_limits(facts) {
+        Err(Fault::TooMany(..) | Fault::OutOfMemory) => Ok(false),
+        result => result,
     }
+}
+
+fn refutes_within_limits(facts: &Facts) -> Result<bool, Fault> {
+    let ids = facts.points.ids();
+    require(ids.len() <= MOST_POINTS, || Fault::TooMany(MOST_POINTS, "points"))?;
     let mut places = vec![0; facts.points.rows()];
     ids.iter().zip(0..).for_each(|(&id, place)| places[id as usize] = place);
-    let listed = AtomicUsize::new(0);
+    let [listed, taken] = [0; 2].map(AtomicUsize::new);
+    let stage = facts.stage("listing the triangles at all points", ids.len());
     let fan_at = |&centre: &PointId| {
-        let fan = Fan::new(facts, centre, &places);
+        let fan = Fan::new(facts, centre, &places, &stage)?;
         let total = listed.fetch_add(fan.apexes.len(), Relaxed);
-        (total <= 3 * MOST_TRIANGLES).then_some(fan)
+        require(total <= 3 * MOST_TRIANGLES, || {
+            Fault::TooMany(MOST_TRIANGLES, "triangles")
+        })?;
+        let bytes = size_of_val(&fan.starts[..]) + size_of_val(&fan.apexes[..]);
+        memory::expect_growth(taken.fetch_add(bytes, Relaxed), bytes, 1)?;
+        stage.advance(1).map(|()| fan)
     };
-    let Some(fans) = ids.par_iter().map(fan_at).collect::<Option<Vec<_>>>() else {
-        return false;
-    };
+    let fans: Vec<_> = ids.par_iter().map(fan_at).collect::<Result<_, _>>()?;
     let hull = facts.hull.sides.iter().map(|side| side.map(|id| places[id as usize]));
-    loses_hull_edge(&fans, &hull.collect::<Vec<_>>())
+    loses_hull_edge(&fans, &hull.collect::<Vec<_>>(), &facts.stage("pruning", None))
 }
 
 impl Fan {
-    fn new(facts: &Facts, centre: PointId, places: &[Place]) -> Fan {
+    fn new(
+        facts: &Facts,
+        centre: PointId,
+        places: &[Place],
+        stage: &Stage,
+    ) -> Result<Fan, Fault> {
         let ids = facts.points.ids();
         let is_long = |a, b| a != b && !facts.is_short(Edge::new(a, b));
         let has_spoke: Vec<_> = ids.iter().map(|&id| is_long(centre, id)).collect();
         let mut triangles = Vec::new();
-        star::triangles(facts.points, centre, |b, c| {
+        star::triangles(facts.points, centre, stage, |b, c| {
             let ends = [b, c].map(|id| places[id as usize]);
             if ends.iter().all(|&end| has_spoke[usize::from(end)]) && is_long(b, c) {
-                triangles.push(ends);
+                memory::push(&mut triangles, ends)?;
             }
-        });
+            Ok(())
+        })?;
+        memory::expect(triangles.len(), size_of::<Place>())?;
         let mut starts = vec![0; ids.len() + 1];
         triangles.iter().for_each(|&[b, _]| starts[usize::from(b)] += 1);
         for at in 1..starts.len() {
@@ -70,7 +91,7 @@ impl Fan {
             starts[usize::from(b)] -= 1;
             apexes[starts[usize::from(b)] as usize] = c;
         }
-        Fan { starts, apexes }
+        Ok(Fan { starts, apexes })
     }
 
     fn apexes(&self, end: Place) -> &[Place] {
@@ -79,7 +100,12 @@ impl Fan {
     }
 }
 
-fn loses_hull_edge(fans: &[Fan], hull: &[[Place; 2]]) -> bool {
+fn loses_hull_edge(
+    fans: &[Fan],
+    hull: &[[Place; 2]],
+    stage: &Stage,
+) -> Result<bool, Fault> {
+    memory::expect(fans.len() * fans.len(), size_of::<u16>())?;
     let all = 0..fans.len() as Place;
     let apexes = |[a, b]: [Place; 2]| fans[usize::from(a)].apexes(b);
     let number = |[a, b]: [Place; 2]| usize::from(a) * fans.len() + usize::from(b);
@@ -88,10 +114,16 @@ fn loses_hull_edge(fans: &[Fan], hull: &[[Place; 2]]) -> bool {
         sides.clone().map(|side| apexes(side).len() as u16).collect();
     // Nothing is needed beyond the hull, and no triangle there will ever count down.
     hull.iter().for_each(|&[a, b]| counts[number([b, a])] = 1);
-    let mut emptied: Vec<_> = sides.filter(|&side| counts[number(side)] == 0).collect();
+    let mut emptied = Vec::new();
+    sides
+        .filter(|&side| counts[number(side)] == 0)
+        .try_for_each(|side| memory::push(&mut emptied, side))?;
     let is_intact = |counts: &[u16], side| !matches!(counts[number(side)], 0 | GONE);
     while !emptied.is_empty() && hull.iter().all(|&side| is_intact(&counts, side)) {
-        for [from, to] in std::mem::take(&mut emptied) {
+        for (at, [from, to]) in std::mem::take(&mut emptied).into_iter().enumerate() {
+            if at % POLL_INTERVAL == 0 {
+                stage.poll()?;
+            }
             if counts[number([from, to])] == GONE {
                 continue;
             }
@@ -102,13 +134,15 @@ fn loses_hull_edge(fans: &[Fan], hull: &[[Place; 2]]) -> bool {
                 if others.iter().all(|&side| counts[number(side)] != GONE) {
                     for side in others {
                         counts[number(side)] -= 1;
-                        emptied.extend((counts[number(side)] == 0).then_some(side));
+                        if counts[number(side)] == 0 {
+                            memory::push(&mut emptied, side)?;
+                        }
                     }
                 }
             }
         }
     }
-    !hull.iter().all(|&side| is_intact(&counts, side))
+    Ok(!hull.iter().all(|&side| is_intact(&counts, side)))
 }
 
 #[cfg(test)]
@@ -118,6 +152,7 @@ mod tests {
     use super::*;
     use crate::certificate::Step;
     use crate::hull::Hull;
+    use crate::progress::never_stop;
 
     /// Takes every step that a certificate of the kind `pruning` could.
     fn steps_refute(mut facts: Facts) -> bool {
@@ -128,7 +163,7 @@ mod tests {
                 !facts.is_out(side.into()) && facts.replay(&[Step::Side(side)]).is_ok()
             };
             if sides().filter(takes).count() == 0 {
-                return facts.check_dead_end(None).is_ok();
+                return facts.check_conflict(None).is_ok();
             }
         }
     }
@@ -151,8 +186,8 @@ mod tests {
                 pairs.filter(|[a, b]| a < b).map(Edge::from).collect();
             points.sort_by_length(&mut pairs);
             for bound in pairs {
-                let facts = || Facts::new(&points, &hull, bound);
-                let answer = refutes(&facts());
+                let facts = || Facts::new(&points, &hull, bound, &never_stop);
+                let answer = refutes(&facts()).unwrap();
                 assert_eq!(answer, steps_refute(facts()), "{}", points.to_text());
                 answers[usize::from(answer)] += 1;
                 if answer {

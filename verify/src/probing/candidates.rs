@@ -5,19 +5,25 @@
 //! end, and then by their higher one backwards. A triangle comes up at its base, and any
 //! neighbour there has come up by then. So one that lacks a pair there is never stored.
 
+use std::num::NonZeroU32;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
 use melt_geometry::{Edge, PointId, Triangle};
 use rayon::prelude::*;
 
-use super::waste;
+use super::minimality::Quadrilaterals;
 use crate::facts::Facts;
-use crate::fault::{Fault, require};
-use crate::star;
+use crate::fault::{Check, Fault, require};
+use crate::progress::Stage;
+use crate::{memory, star};
 
 /// The format's limits, which keep a certificate from taking all time and memory.
 const MOST_POSSIBLE: usize = 400_000_000;
 const MOST_STORED: usize = 64_000_000;
 /// Fans are found in parallel, in batches of about this many triangles.
 const BATCH: usize = 1 << 20;
+/// An edge with more triangles than this is worth a poll of its own.
+const POLL_TRIANGLES: usize = 500;
 
 type Rank = usize;
 
@@ -25,16 +31,17 @@ type Rank = usize;
 #[derive(Clone, Copy)]
 struct Beside {
     apex: PointId,
-    /// Its place among those that are stored.
-    number: Option<u32>,
+    /// Its place among those that are stored, from 1.
+    number: Option<NonZeroU32>,
 }
 
-/// A triangle's edge by its higher end, and whether the triangle lies to its right when
-/// seen from the lower.
-type Place = (u32, bool);
+/// A side of an edge: twice the rank of its higher end, plus 1 for the right as seen from
+/// the lower.
+type Place = u32;
 
 struct Sweep<'a> {
     facts: &'a Facts<'a>,
+    stage: &'a Stage<'a>,
     order: &'a [PointId],
     ranks: &'a [u32],
     stored: Vec<Triangle>,
@@ -56,8 +63,10 @@ pub(super) fn list(facts: &Facts, is_centre: &[bool]) -> Result<Vec<Triangle>, F
     let mut ranks = vec![0; points.rows()];
     order.iter().zip(0..).for_each(|(&id, rank)| ranks[id as usize] = rank);
     let centres = order.partition_point(|&id| is_centre[id as usize]);
+    let stage = facts.stage("listing the triangles at the centres", centres);
     let mut sweep = Sweep {
         facts,
+        stage: &stage,
         order: &order,
         ranks: &ranks,
         stored: Vec::new(),
@@ -66,106 +75,129 @@ pub(super) fn list(facts: &Facts, is_centre: &[bool]) -> Result<Vec<Triangle>, F
         edges: vec![Default::default(); order.len()],
     };
     let mut done = 0;
-    let mut possible = 0;
+    let possible = AtomicUsize::new(0);
     while done < centres {
-        let fans_in_batch = (BATCH * done / (possible + 1)).clamp(1, done + 1);
+        let fans_in_batch =
+            (BATCH * done / (possible.load(Relaxed) + 1)).clamp(1, done + 1);
         let batch = done..centres.min(done + fans_in_batch);
-        let fans: Vec<_> = batch.into_par_iter().map(|first| sweep.fan(first)).collect();
-        for fan in fans {
-            possible += fan.len();
-            sweep.pass(done, fan);
+        let fans = batch.into_par_iter().map(|first| sweep.fan(first, &possible));
+        for fan in fans.collect::<Result<Vec<_>, Fault>>()? {
+            sweep.pass(done, fan)?;
+            stage.advance(1)?;
             done += 1;
         }
-        require(possible <= MOST_POSSIBLE, || {
-            Fault::TooMany(MOST_POSSIBLE, "triangles")
-        })?;
-        require(sweep.stored.len() <= MOST_STORED, || {
-            Fault::TooMany(MOST_STORED, "triangles with a pair")
-        })?;
     }
     let mut is_gone = sweep.is_gone.into_iter();
     sweep.stored.retain(|_| is_gone.next() == Some(false));
+    sweep.stored.shrink_to_fit();
     Ok(sweep.stored)
 }
 
 impl Sweep<'_> {
     /// The possible triangles whose lowest rank is `first`, each by its base and its apex.
-    fn fan(&self, first: Rank) -> Vec<(Place, PointId)> {
+    fn fan(
+        &self,
+        first: Rank,
+        possible: &AtomicUsize,
+    ) -> Result<Vec<(Place, PointId)>, Fault> {
         let a = self.order[first];
         // A point further left lies in no triangle of this fan.
         let has_only_centres = self.waiting.len() == self.order.len();
         let among = if has_only_centres { &self.order[first..] } else { self.order };
         let is_long = |p, q| !self.facts.is_short(Edge::new(p, q));
         let mut fan = Vec::new();
-        star::triangles_among(self.facts.points, a, among, |b, c| {
+        star::triangles_among(self.facts.points, a, among, self.stage, |b, c| {
             let [one, other] = [b, c].map(|id| self.ranks[id as usize]);
             let is_own = one.min(other) as Rank > first;
             if is_own && is_long(a, b) && is_long(b, c) && is_long(c, a) {
-                fan.push(if one > other {
-                    ((one, false), c)
-                } else {
-                    ((other, true), b)
-                });
+                let triangle =
+                    if one > other { (2 * one, c) } else { (2 * other + 1, b) };
+                memory::push(&mut fan, triangle)?;
             }
-        });
-        fan
+            Ok(())
+        })?;
+        let total = fan.len() + possible.fetch_add(fan.len(), Relaxed);
+        require(total <= MOST_POSSIBLE, || {
+            Fault::TooMany(MOST_POSSIBLE, "possible triangles")
+        })?;
+        self.stage.poll().map(|()| fan)
     }
 
-    fn pass(&mut self, first: Rank, fan: Vec<(Place, PointId)>) {
+    fn pass(&mut self, first: Rank, fan: Vec<(Place, PointId)>) -> Check {
         for (place, apex) in fan {
-            self.put(place, Beside { apex, number: None });
+            self.put(place, Beside { apex, number: None })?;
         }
         for (place, beside) in std::mem::take(&mut self.waiting[first]) {
-            if beside.number.is_some_and(|number| !self.is_gone[number as usize]) {
-                self.put(place, beside);
+            if beside
+                .number
+                .is_some_and(|number| !self.is_gone[number.get() as usize - 1])
+            {
+                self.put(place, beside)?;
             }
         }
         for last in (first + 1..self.order.len()).rev() {
+            if self.edges[last].iter().all(Vec::is_empty) {
+                continue;
+            }
             let mut sides = std::mem::take(&mut self.edges[last]);
-            self.settle([first, last], &sides);
+            self.settle([first, last], &sides)?;
             sides.iter_mut().for_each(Vec::clear);
             self.edges[last] = sides;
         }
+        Ok(())
     }
 
-    fn put(&mut self, (end, is_right): Place, beside: Beside) {
-        self.edges[end as usize][usize::from(is_right)].push(beside);
+    #[inline]
+    fn put(&mut self, place: Place, beside: Beside) -> Check {
+        memory::push(&mut self.edges.as_flattened_mut()[place as usize], beside)
     }
 
     /// Stores the new triangles on an edge that can stay, and removes the old that cannot.
-    fn settle(&mut self, edge: [Rank; 2], [left, right]: &[Vec<Beside>; 2]) {
+    fn settle(&mut self, edge: [Rank; 2], [left, right]: &[Vec<Beside>; 2]) -> Check {
+        if left.len() + right.len() > POLL_TRIANGLES {
+            self.stage.poll()?;
+        }
         let [a, b] = edge.map(|rank| self.order[rank]);
         for (own, opposite, [a, b]) in [(left, right, [a, b]), (right, left, [b, a])] {
+            let is_free = !own.is_empty()
+                && opposite.is_empty()
+                && self.facts.hull.has(Edge::new(a, b));
+            let around = Quadrilaterals::around(self.facts, [a, b]);
             for &Beside { apex: c, number } in own {
-                let is_pair = |it: &Beside| {
-                    !waste::in_quadrilateral(self.facts, [a, it.apex, b, c])
-                };
-                let is_free =
-                    || opposite.is_empty() && self.facts.hull.has(Edge::new(a, b));
-                match (number, opposite.iter().any(is_pair) || is_free()) {
-                    (None, true) => self.store([a, b, c]),
-                    (Some(number), false) => self.is_gone[number as usize] = true,
+                match (
+                    number,
+                    is_free || opposite.iter().any(|it| around.is_minimal(c, it.apex)),
+                ) {
+                    (None, true) => self.store([a, b, c])?,
+                    (Some(number), false) => {
+                        self.is_gone[number.get() as usize - 1] = true
+                    }
                     _ => {}
                 }
             }
         }
+        Ok(())
     }
 
     /// Lists a triangle on its other two edges. Its first two corners are its base.
-    fn store(&mut self, triangle @ [a, b, c]: Triangle) {
-        let number = Some(self.stored.len() as u32);
-        self.stored.push(triangle);
-        self.is_gone.push(false);
+    fn store(&mut self, triangle @ [a, b, c]: Triangle) -> Check {
+        require(self.stored.len() < MOST_STORED, || {
+            Fault::TooMany(MOST_STORED, "triangles with a pair")
+        })?;
+        memory::push(&mut self.stored, triangle)?;
+        memory::push(&mut self.is_gone, false)?;
+        let number = NonZeroU32::new(self.stored.len() as u32);
         let first = self.ranks[a as usize].min(self.ranks[b as usize]);
         for (side, apex) in [([b, c], a), ([c, a], b)] {
             let [from, to] = side.map(|id| self.ranks[id as usize]);
-            let place = (from.max(to), from > to);
+            let place = 2 * from.max(to) + u32::from(from > to);
             if from.min(to) == first {
-                self.put(place, Beside { apex, number });
+                self.put(place, Beside { apex, number })?;
             } else if let Some(waiting) = self.waiting.get_mut(from.min(to) as usize) {
-                waiting.push((place, Beside { apex, number }));
+                memory::push(waiting, (place, Beside { apex, number }))?;
             }
         }
+        Ok(())
     }
 }
 
@@ -177,6 +209,7 @@ mod tests {
 
     use super::*;
     use crate::hull::Hull;
+    use crate::progress::{never_stop, unobserved};
 
     fn turns([a, b, c]: Triangle) -> [Triangle; 3] {
         [[a, b, c], [b, c, a], [c, a, b]]
@@ -191,8 +224,9 @@ mod tests {
                 let mut opposite = before.range([b, a, 0]..=[b, a, PointId::MAX]);
                 facts.hull.has(Edge::new(a, b))
                     || !(is_centre[a as usize] || is_centre[b as usize])
-                    || opposite
-                        .any(|&[.., d]| !waste::in_quadrilateral(facts, [a, d, b, c]))
+                    || opposite.any(|&[.., d]| {
+                        Quadrilaterals::around(facts, [a, b]).is_minimal(c, d)
+                    })
             };
             left.retain(|&triangle| turns(triangle).into_iter().all(is_content));
             if left == before {
@@ -215,12 +249,13 @@ mod tests {
             let ids = points.ids();
             let hull = Hull::new(&points);
             let bound = points.shortest(ids[1..].iter().map(|&id| Edge::new(ids[0], id)));
-            let facts = Facts::new(&points, &hull, bound.unwrap());
+            let facts = Facts::new(&points, &hull, bound.unwrap(), &never_stop);
             let is_centre: Vec<_> =
                 rows.iter().map(|_| seed % 2 == 0 || random.bool()).collect();
             let mut all = Vec::new();
             for &a in ids.iter().filter(|&&id| is_centre[id as usize]) {
-                star::triangles(&points, a, |b, c| all.push([a, b, c]));
+                let found = |b, c| memory::push(&mut all, [a, b, c]);
+                star::triangles(&points, a, &unobserved(), found).unwrap();
             }
             all.retain(|&it| {
                 !Edge::sides_of(it).iter().any(|&edge| facts.is_short(edge))

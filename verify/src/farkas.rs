@@ -1,4 +1,5 @@
-//! Checks that the possible triangles are too light to make a triangulation.
+//! Checks a Farkas certificate: edge weights under which the possible triangles are too
+//! light to make a triangulation.
 //!
 //! An edge weighs the negative of its reverse, and a triangle the sum of its
 //! counter-clockwise sides. In a triangulation the inner edges cancel, so its triangles
@@ -20,10 +21,10 @@ use melt_geometry::{Edge, PointId, PointSet, Triangle};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use crate::certificate::Weights;
+use crate::certificate::Farkas;
 use crate::facts::Facts;
 use crate::fault::{Check, Fault, require};
-use crate::star;
+use crate::{memory, star};
 
 /// Every weight is smaller than this, so a triangle's is far from the two marks below.
 const WEIGHT_LIMIT: u64 = 1 << 40;
@@ -31,17 +32,15 @@ const WEIGHT_LIMIT: u64 = 1 << 40;
 const OUTSIDE_HULL: i64 = i64::MIN;
 /// The weight of a triangle with an edge that is out.
 const IMPOSSIBLE: i64 = i64::MIN + 1;
+/// At most what a weight takes in a growing hash table.
+const BYTES_PER_WEIGHT: usize = 64;
 
-pub(crate) fn check(facts: &Facts, weights: &Weights) -> Check {
-    let points = facts.points;
-    let mut is_centre = vec![false; points.rows()];
-    for &centre in weights.centres.as_deref().unwrap_or(points.ids()) {
-        facts.check_point(centre)?;
-        is_centre[centre as usize] = true;
-    }
-    let scale = Scale::new(facts, weights, &is_centre)?;
+pub(crate) fn check(facts: &Facts, farkas: &Farkas) -> Check {
+    let is_centre = facts.centres(farkas.centres.as_deref())?;
+    let weights = Weights::new(facts, farkas, &is_centre)?;
     let mut triangles = 0i128;
-    for (slots, &is_centre) in heaviest(facts, &scale, &is_centre).iter().zip(&is_centre)
+    for (slots, &is_centre) in
+        heaviest(facts, &weights, &is_centre)?.iter().zip(&is_centre)
     {
         for slot in slots {
             triangles += i128::from(match slot.load(Relaxed) {
@@ -54,17 +53,18 @@ pub(crate) fn check(facts: &Facts, weights: &Weights) -> Check {
         }
     }
     let sides = facts.hull.sides.iter();
-    let hull = sides.map(|&[from, to]| i128::from(scale.weight(from, to))).sum();
+    let hull = sides.map(|&[from, to]| i128::from(weights.of(from, to))).sum();
     require(triangles < hull, || Fault::HeavyEnough { triangles, hull })
 }
 
 /// The weight of each edge from its smaller end to its larger.
-struct Scale(FxHashMap<Edge, i64>);
+struct Weights(FxHashMap<Edge, i64>);
 
-impl Scale {
-    fn new(facts: &Facts, weights: &Weights, is_centre: &[bool]) -> Result<Scale, Fault> {
+impl Weights {
+    fn new(facts: &Facts, farkas: &Farkas, is_centre: &[bool]) -> Result<Weights, Fault> {
+        memory::expect(farkas.weights.len(), BYTES_PER_WEIGHT)?;
         let mut rising = FxHashMap::default();
-        for &(from, to, weight) in &weights.edges {
+        for &(from, to, weight) in &farkas.weights {
             let edge = Edge::new(from, to);
             facts.check_pair(edge)?;
             require(weight.unsigned_abs() < WEIGHT_LIMIT, || {
@@ -75,40 +75,49 @@ impl Scale {
             let earlier = rising.insert(edge, if from < to { weight } else { -weight });
             require(earlier.is_none(), || Fault::WeighedTwice(edge))?;
         }
-        Ok(Scale(rising))
+        Ok(Weights(rising))
     }
 
-    fn weight(&self, from: PointId, to: PointId) -> i64 {
+    fn of(&self, from: PointId, to: PointId) -> i64 {
         let rising = self.0.get(&Edge::new(from, to)).copied().unwrap_or(0);
         if from < to { rising } else { -rising }
     }
 }
 
 /// For both slots of each row, the heaviest triangle that has a centre for a corner.
-fn heaviest(facts: &Facts, scale: &Scale, is_centre: &[bool]) -> Vec<[AtomicI64; 2]> {
+fn heaviest(
+    facts: &Facts,
+    weights: &Weights,
+    is_centre: &[bool],
+) -> Result<Vec<[AtomicI64; 2]>, Fault> {
     let points = facts.points;
     let slots: Vec<_> =
         is_centre.iter().map(|_| [OUTSIDE_HULL; 2].map(AtomicI64::new)).collect();
-    points.ids().par_iter().filter(|&&a| is_centre[a as usize]).for_each(|&a| {
+    let centres: Vec<_> =
+        points.ids().iter().filter(|&&a| is_centre[a as usize]).collect();
+    let stage = facts.stage("weighing the triangles at the centres", centres.len());
+    centres.into_par_iter().try_for_each(|&a| {
         // A triangle with several centres is left to the first.
         let comes_earlier = |corner: PointId| corner < a && is_centre[corner as usize];
-        star::triangles(points, a, |b, c| {
+        star::triangles(points, a, &stage, |b, c| {
             if comes_earlier(b) || comes_earlier(c) {
-                return;
+                return Ok(());
             }
             let (middle, is_above) = slot_of(points, [a, b, c]);
             let slot = &slots[middle as usize][usize::from(is_above)];
             let is_possible = !Edge::sides_of([a, b, c]).iter().any(|&e| facts.is_out(e));
             let weight = match is_possible {
-                true => scale.weight(a, b) + scale.weight(b, c) + scale.weight(c, a),
+                true => weights.of(a, b) + weights.of(b, c) + weights.of(c, a),
                 false => IMPOSSIBLE,
             };
             if weight > slot.load(Relaxed) {
                 slot.fetch_max(weight, Relaxed);
             }
-        });
-    });
-    slots
+            Ok(())
+        })?;
+        stage.advance(1)
+    })?;
+    Ok(slots)
 }
 
 /// The middle corner of a counter-clockwise triangle, and whether it lies above that.

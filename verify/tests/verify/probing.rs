@@ -1,4 +1,4 @@
-//! Certificates of the kind `cases`.
+//! Proofs by probing, of the kind `cases`.
 
 use melt_geometry::{Edge, PointId, PointSet};
 use serde_json::{Value, json};
@@ -38,7 +38,7 @@ fn going_through_all_cases_proves_the_optimum_and_nothing_below() {
 
 /// A forger keeps every step that passes, and so comes as near to a proof as it can.
 #[test]
-fn no_suppositions_prove_a_false_bound() {
+fn no_assumptions_prove_a_false_bound() {
     let [mut kept, mut refused] = [0; 2];
     for (seed, points) in (0..).zip(samples(60, 11)) {
         let Some(upper) = false_bound(&points) else { continue };
@@ -47,14 +47,14 @@ fn no_suppositions_prove_a_false_bound() {
         let mut steps = Vec::new();
         for _ in 0..60 {
             let depth = random.usize(1..4);
-            let mut supposition = || {
+            let mut assumption = || {
                 let mut triangle = *random.choice(&triangles).unwrap();
                 triangle.rotate_left(random.usize(..3));
                 triangle.swap(1, 1 + usize::from(random.u8(..8) == 0));
                 json!(triangle)
             };
             let mut longer = steps.clone();
-            longer.extend((0..depth).map(|_| supposition()));
+            longer.extend((0..depth).map(|_| assumption()));
             longer.extend(vec![json!("dead-end"); depth]);
             if fault(&points, upper, &certificate(None, &longer))
                 .unwrap()
@@ -76,9 +76,9 @@ fn a_step_out_of_place_is_named() {
     let (upper, points) = samples(60, 11).find_map(with_bound).unwrap();
     let [a, b, c] = empty_triangles(&points)[0];
     for (steps, expected) in [
-        (json!(["dead-end"]), "step 0: no supposition is open".to_owned()),
-        (json!([[a, b, c], "pentagons"]), "step 1: a supposition is still open".into()),
-        // No triangle has these corners, so supposing it leaves the slot empty.
+        (json!(["dead-end"]), "step 0: no assumption is open".to_owned()),
+        (json!([[a, b, c], "pentagons"]), "step 1: an assumption is still open".into()),
+        // No triangle has these corners, so assuming it leaves the slot empty.
         (json!([[a, b, b]]), "without a contradiction".into()),
         (json!([[a, a]]), format!("step 0: {a}-{a} is not a pair")),
         (json!([[a, 900, b]]), format!("step 0: {a}-900 is not a pair")),

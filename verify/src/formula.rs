@@ -1,40 +1,51 @@
-//! Checks that each clause of a conflict holds in the supposed triangulation, and that
+//! Checks that each clause of a formula holds in the assumed triangulation, and that
 //! together they cannot.
 
 use melt_geometry::{Edge, PointId};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use crate::certificate::{Conflict, Demand, Meaning};
+use crate::certificate::{Demand, Formula, Meaning};
+use crate::clauses::Clauses;
 use crate::exclusions::{self, Exclusion};
 use crate::facts::Facts;
 use crate::fault::{Check, Fault, require};
-use crate::lrat;
+use crate::progress::Stage;
 use crate::sides::Side;
+use crate::{apexes, lrat, memory};
 
-pub(crate) fn check(facts: &mut Facts, conflict: Conflict) -> Check {
-    let Conflict { variables, demands, clauses, lrat } = conflict;
+/// At most what the tables of the exclusions take.
+const BYTES_PER_VARIABLE: usize = 256;
+const BYTES_PER_CLAUSE: usize = 64;
+
+pub(crate) fn check(facts: &mut Facts, formula: Formula) -> Check {
+    let Formula { variables, demands, clauses, lrat } = formula;
     for (number, &meaning) in (1..).zip(&variables) {
         check_variable(facts, number, meaning)?;
     }
-    let lists = demands.iter().map(|(_, literals)| literals).chain(&clauses);
+    let all = || demands.iter().map(|(_, literals)| &literals[..]).chain(clauses.iter());
     let is_known = |literal: &i32| {
         (1..=variables.len()).contains(&(literal.unsigned_abs() as usize))
     };
-    require(lists.flatten().all(is_known), || Fault::UnknownVariable)?;
+    require(all().flatten().all(is_known), || Fault::UnknownVariable)?;
 
-    facts.sides.prepare(sides_in_question(&variables, &clauses));
+    facts.sides.prepare(sides_in_question(&variables, &clauses), facts.observer)?;
+    let tables = BYTES_PER_VARIABLE * variables.len() + BYTES_PER_CLAUSE * clauses.len();
+    memory::expect(tables, 1)?;
     let checker = Checker { facts, variables: &variables };
+    let stage = facts.stage("checking demands", demands.len());
     let fault =
         demands.par_iter().enumerate().find_map_first(|(at, (demand, literals))| {
-            let fault = checker.check_demand(*demand, literals).err()?;
+            let fault = checker.check_demand(*demand, literals, &stage).err()?;
             Some(Fault::InDemand(at, Box::new(fault)))
         });
     fault.map_or(Ok(()), Err)?;
     checker.check_clauses(&clauses)?;
 
-    let demanded = demands.into_iter().map(|(_, literals)| literals);
-    lrat::check(demanded.chain(clauses).collect(), variables.len(), &lrat)
+    let mut numbered = Clauses::default();
+    all().try_for_each(|clause| numbered.push(clause))?;
+    drop((demands, clauses));
+    lrat::check(numbered, variables.len(), &lrat, facts.observer)
 }
 
 fn check_variable(facts: &Facts, number: usize, meaning: Meaning) -> Check {
@@ -64,19 +75,18 @@ fn is_part(variables: &[Meaning], part: i32, wholes: &[i32]) -> bool {
 }
 
 /// Both sides of each edge for which a clause lists triangles.
-fn sides_in_question(variables: &[Meaning], clauses: &[Vec<i32>]) -> FxHashSet<Side> {
-    let mut sides = FxHashSet::default();
-    for clause in clauses {
-        if let [premise, ref rest @ ..] = clause[..]
-            && let Meaning::Edge(edge) = variables[variable_of(premise)]
-            && rest.iter().all(|&literal| literal > 0)
-            && !is_part(variables, premise, rest)
-        {
-            let [a, b] = edge.ends();
-            sides.extend([[a, b], [b, a]]);
-        }
-    }
-    sides
+fn sides_in_question(
+    variables: &[Meaning],
+    clauses: &Clauses,
+) -> impl Iterator<Item = Side> {
+    let edges = clauses.iter().filter_map(|clause| {
+        let (&premise, rest) = clause.split_first()?;
+        let Meaning::Edge(edge) = variables[variable_of(premise)] else { return None };
+        let lists_triangles =
+            rest.iter().all(|&literal| literal > 0) && !is_part(variables, premise, rest);
+        lists_triangles.then_some(edge.ends())
+    });
+    edges.flat_map(|[a, b]| [[a, b], [b, a]])
 }
 
 /// A triangle by its corners in rising order, since they decide its orientation.
@@ -92,33 +102,39 @@ struct Checker<'a> {
 
 impl Checker<'_> {
     /// The edges and triangles of which the positive `literals` say that one is present.
-    fn shapes(&self, literals: &[i32]) -> Vec<Meaning> {
-        let positive = literals.iter().filter(|&&literal| literal > 0);
-        let mut open: Vec<u32> = positive.map(|literal| literal.unsigned_abs()).collect();
+    fn shapes(&self, literals: &[i32]) -> FxHashSet<Meaning> {
+        let mut shapes = FxHashSet::default();
         let mut expanded = FxHashSet::default();
-        let mut shapes = Vec::new();
-        while let Some(number) = open.pop() {
-            match self.variables[number as usize - 1] {
-                Meaning::Either(parts) if expanded.insert(number) => open.extend(parts),
-                Meaning::Either(_) => {}
-                Meaning::Triangle(corners) => shapes.push(triangle(corners)),
-                edge => shapes.push(edge),
+        let mut open = Vec::new();
+        for &literal in literals.iter().filter(|&&literal| literal > 0) {
+            open.push(literal.unsigned_abs());
+            while let Some(number) = open.pop() {
+                match self.variables[number as usize - 1] {
+                    Meaning::Either(parts) if expanded.insert(number) => {
+                        open.extend(parts)
+                    }
+                    Meaning::Either(_) => {}
+                    Meaning::Triangle(corners) => shapes.extend([triangle(corners)]),
+                    edge => shapes.extend([edge]),
+                }
             }
         }
         shapes
     }
 
-    fn check_demand(&self, demand: Demand, literals: &[i32]) -> Check {
+    fn check_demand(&self, demand: Demand, literals: &[i32], stage: &Stage) -> Check {
         let edge =
             |shape| if let Meaning::Edge(edge) = shape { Some(edge) } else { None };
         let listed = self.shapes(literals).into_iter().filter_map(edge).collect();
         match demand {
-            Demand::Edge(edge) => self.facts.check_edge_demand(edge, &listed),
-            Demand::Point(point) => self.facts.check_point_demand(point, &listed),
+            Demand::Edge(edge) => self.facts.check_edge_demand(edge, &listed, stage)?,
+            Demand::Point(point) => self.facts.check_point_demand(point, &listed)?,
         }
+        stage.advance(1)
     }
 
-    fn check_clauses(&self, clauses: &[Vec<i32>]) -> Check {
+    fn check_clauses(&self, clauses: &Clauses) -> Check {
+        let stage = self.facts.stage("checking clauses", clauses.len());
         let mut exclusions = Vec::new();
         for (at, clause) in clauses.iter().enumerate() {
             match clause[..] {
@@ -130,8 +146,9 @@ impl Checker<'_> {
                 }
                 _ => return Err(Fault::ClauseFails(at)),
             }
+            stage.advance(1)?;
         }
-        exclusions::check(self.facts.points, self.variables, &exclusions)
+        exclusions::check(self.facts, self.variables, &exclusions)
     }
 
     /// Whether the variable of `premise` makes one of the `rest` true. A part brings its
@@ -143,7 +160,7 @@ impl Checker<'_> {
         if is_part(self.variables, premise, rest) {
             return true;
         }
-        let listed: FxHashSet<Meaning> = self.shapes(rest).into_iter().collect();
+        let listed = self.shapes(rest);
         match self.variables[variable_of(premise)] {
             Meaning::Triangle(corners) => Edge::sides_of(corners)
                 .iter()
@@ -153,6 +170,7 @@ impl Checker<'_> {
                 let is_listed = |c| listed.contains(&triangle([a, b, c]));
                 self.facts.side_is_covered([a, b], is_listed)
                     || self.facts.side_is_covered([b, a], is_listed)
+                    || apexes::is_blocked(self.facts.points, edge)
             }
             Meaning::Either(_) => false,
         }
