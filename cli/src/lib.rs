@@ -11,6 +11,7 @@ mod output;
 mod report;
 mod solve;
 mod text;
+mod threads;
 mod verify;
 
 use std::time::Instant;
@@ -85,7 +86,25 @@ impl std::error::Error for BadInput {}
 /// Runs the command that the process's arguments name, and exits.
 pub fn main() -> ! {
     let started = Instant::now();
-    let result = match Cli::parse().command {
+    let Err(error) = run(Cli::parse().command, started) else { output::exit(0) };
+    output::note(format_args!("error: {error:#}"));
+    if is_bad_input(&error) {
+        output::exit(2)
+    }
+    threads::shortage().into_iter().for_each(output::note);
+    output::exit(1)
+}
+
+fn run(command: Command, started: Instant) -> anyhow::Result<()> {
+    // Its worker has counted a child's threads already.
+    if !matches!(command, Command::Cluster(cluster::Command::Child)) {
+        // SAFETY: this is still the only thread.
+        #[allow(unsafe_code)]
+        unsafe {
+            threads::fit_to_limit()?
+        };
+    }
+    match command {
         Command::Solve(args) => solve::run(&args, started),
         Command::Bounds(args) => bounds::run(&args, started),
         Command::Verify(args) => verify::run(&args),
@@ -93,10 +112,7 @@ pub fn main() -> ! {
         Command::Model(args) => model::run(&args),
         Command::Cluster(command) => cluster::run(command),
         Command::Completions { shell } => print_completions(shell),
-    };
-    let Err(error) = result else { output::exit(0) };
-    output::note(format_args!("error: {error:#}"));
-    output::exit(if is_bad_input(&error) { 2 } else { 1 })
+    }
 }
 
 fn is_bad_input(error: &anyhow::Error) -> bool {

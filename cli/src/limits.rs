@@ -42,7 +42,8 @@ pub(crate) fn parse_time(text: &str) -> Result<Duration, NotTime> {
 
 impl Limits {
     pub fn threads(&self) -> Option<NonZeroUsize> {
-        self.threads.and_then(|threads| NonZeroUsize::new(threads.into()))
+        let asked = self.threads.and_then(|threads| NonZeroUsize::new(threads.into()));
+        asked.or_else(crate::threads::per_solve)
     }
 
     /// Reads the points, and returns a control that stops at the time limit, on Ctrl-C
@@ -61,8 +62,8 @@ impl Limits {
         let has_points = Arc::new(AtomicBool::new(false));
         cancel_on_signal(control.clone(), has_points.clone())
             .context("cannot watch for signals")?;
-        if let Some(threads) = self.threads() {
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.get());
+        if let Some(threads) = self.threads {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into());
             pool.build_global()
                 .with_context(|| format!("cannot start {threads} threads"))?;
         }

@@ -6,6 +6,8 @@ use std::time::Duration;
 
 use tokio::process::Command;
 
+use crate::queue::Cluster;
+
 /// A busy controller is slow, and the commands try again by themselves for a while.
 const ANSWER_WITHIN: Duration = Duration::from_secs(120);
 
@@ -24,15 +26,18 @@ const WITHHELD: [&str; 8] = [
     "PGPASSWORD",
 ];
 /// Except for these, which say where Slurm is, or tune a worker.
-const PASSED: [&str; 7] = [
+const PASSED: [&str; 6] = [
     "SLURM_CONF",
-    "SLURM_CLUSTERS",
     "SLURM_JWT",
     "SLURM_SACK",
     "MELT_LOG",
     "MELT_IDLE_EXIT",
     "MELT_OUTAGE_EXIT",
 ];
+
+/// These send a job to other clusters. Only sbatch sees them: elsewhere an id would stand
+/// for a job on each of those clusters.
+pub(crate) const CLUSTER_VARIABLES: [&str; 2] = ["SBATCH_CLUSTERS", "SLURM_CLUSTERS"];
 
 /// Why one of Slurm's commands failed.
 #[derive(Debug, thiserror::Error)]
@@ -64,7 +69,9 @@ pub(crate) async fn run(
     let mut command = Command::new(program);
     for (name, _) in std::env::vars_os() {
         let has = |prefix: &&str| name.as_encoded_bytes().starts_with(prefix.as_bytes());
-        if WITHHELD.iter().any(has) && !PASSED.iter().any(has) {
+        let is_passed = PASSED.iter().any(has)
+            || (program == "sbatch" && CLUSTER_VARIABLES.iter().any(has));
+        if WITHHELD.iter().any(has) && !is_passed {
             command.env_remove(name);
         }
     }
@@ -84,6 +91,7 @@ pub(crate) async fn run(
 
 /// Some of squeue's `--Format` fields, which must hold no spaces, for one job.
 pub(crate) async fn job_fields(
+    cluster: &Cluster,
     id: &str,
     fields: &[&str],
 ) -> Result<Vec<String>, SlurmError> {
@@ -91,6 +99,7 @@ pub(crate) async fn job_fields(
     let format = ["JobID"].iter().chain(fields).map(|field| format!("{field}:400"));
     let format = format!("--Format={}", format.collect::<Vec<_>>().join(","));
     let arguments = ["--noheader", "--states=all", "--jobs", id, &format];
+    let arguments = arguments.map(String::from).into_iter().chain(cluster.option());
     let text = run("squeue", arguments).await?;
     // The id of an array's last task stands for all its tasks too.
     let mut rows = text.lines().map(str::split_whitespace);

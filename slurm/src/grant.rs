@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::time::Duration;
 
 use crate::command::{job_fields, variable};
+use crate::queue::Cluster;
 
 #[derive(Default)]
 pub struct Grant {
@@ -26,7 +27,7 @@ impl Grant {
         let cpus = variable("SLURM_CPUS_ON_NODE").and_then(|cpus| cpus.parse().ok());
         // A job inherits the memory variables of the job that submitted it, and only
         // Slurm knows which are its own.
-        let fields = job_fields(&id, &["TimeLeft", "tres-alloc"]).await;
+        let fields = job_fields(&Cluster::Local, &id, &["TimeLeft", "tres-alloc"]).await;
         let fields =
             fields.inspect_err(|error| tracing::warn!("{error}")).unwrap_or_default();
         let memory = fields.get(1).and_then(|resources| memory_per_node(resources));

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::command::variable;
 use crate::command::{SlurmError, job_fields, run};
-use crate::queue::Phase;
+use crate::queue::{Cluster, Phase};
 
 const ANSWER_WITHIN: Duration = Duration::from_secs(8);
 
@@ -41,10 +41,10 @@ impl JobRun {
         // Another cluster on the same file system has other jobs under the same ids.
         let settings = run("scontrol", ["show", "config"]).await?;
         let ours = ["ClusterName", "=", &self.cluster];
-        if !settings.lines().any(|line| line.split_whitespace().eq(ours)) {
-            return Ok(false);
-        }
-        match job_fields(&self.id, &["State", "RestartCnt"]).await.as_deref() {
+        let is_local = settings.lines().any(|line| line.split_whitespace().eq(ours));
+        let cluster =
+            if is_local { Cluster::Local } else { Cluster::Named(self.cluster.clone()) };
+        match job_fields(&cluster, &self.id, &["State", "RestartCnt"]).await.as_deref() {
             Ok([state, restarts]) => {
                 let is_requeued =
                     restarts.parse().is_ok_and(|now: u32| now > self.restarts);

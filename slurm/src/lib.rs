@@ -8,6 +8,6 @@ mod job_run;
 mod queue;
 
 pub use self::command::SlurmError;
-pub use self::fleet::{Fleet, FleetError, JobFolder, JobRequest, News, RequestError};
+pub use self::fleet::{Fleet, FleetError, Head, JobFolder, JobRequest, RequestError};
 pub use self::grant::Grant;
 pub use self::job_run::JobRun;

@@ -1,4 +1,4 @@
-//! Submitting, listing and cancelling this user's jobs.
+//! Submitting, listing and cancelling this user's jobs, on any cluster.
 
 use std::ffi::OsString;
 use std::fmt;
@@ -9,8 +9,19 @@ use crate::command::{SlurmError, run};
 /// The script comes last, since its path may hold anything.
 const FORMAT: &str = "--format=%A|%T|%C|%r|%o";
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct JobId(pub u64);
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Cluster {
+    /// That of this host's slurm.conf. It has a name too, which sbatch need not tell.
+    Local,
+    Named(String),
+}
+
+/// Each cluster numbers its jobs by itself.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct JobId {
+    pub cluster: Cluster,
+    pub number: u64,
+}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Job {
@@ -27,15 +38,12 @@ pub(crate) enum Phase {
     Waiting,
     /// It may have processes. That includes being suspended, or on its way out.
     Running,
+    /// Another cluster of a federation has started it. It stays listed like this
+    /// whether it still runs or not.
+    Revoked,
     /// It completed, used up its time, or was cancelled or preempted.
     Ended,
     Failed,
-}
-
-/// The queue of one cluster.
-pub(crate) struct Queue {
-    /// `--clusters=NAME`, unless it is the default one.
-    cluster: Option<OsString>,
 }
 
 impl Phase {
@@ -48,6 +56,7 @@ impl Phase {
             "FAILED" | "OUT_OF_MEMORY" | "NODE_FAIL" | "BOOT_FAIL" | "DEADLINE" => {
                 Phase::Failed
             }
+            "REVOKED" => Phase::Revoked,
             _ => Phase::Running,
         }
     }
@@ -62,10 +71,11 @@ impl Job {
         Phase::of(&self.state)
     }
 
-    fn parse(line: &str) -> Option<Job> {
+    fn parse(line: &str, cluster: &Cluster) -> Option<Job> {
         let mut fields = line.splitn(5, '|');
+        let number = fields.next()?.trim().parse().ok()?;
         Some(Job {
-            id: JobId(fields.next()?.trim().parse().ok()?),
+            id: JobId { cluster: cluster.clone(), number },
             state: fields.next()?.into(),
             cpus: fields.next()?.parse().unwrap_or(1),
             reason: fields.next()?.into(),
@@ -74,49 +84,81 @@ impl Job {
     }
 }
 
-impl fmt::Display for JobId {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
+impl JobId {
+    /// Reads "ID" or "ID;CLUSTER".
+    fn parse(line: &str) -> Option<JobId> {
+        let (number, name) = line.split_once(';').unwrap_or((line, ""));
+        Some(JobId { cluster: Cluster::named(name), number: number.trim().parse().ok()? })
+    }
+
+    /// Whether both may be one job, since the local cluster also goes by its name.
+    pub fn may_be(&self, other: &JobId) -> bool {
+        let clusters = [&self.cluster, &other.cluster];
+        self.number == other.number
+            && (self.cluster == other.cluster || clusters.contains(&&Cluster::Local))
     }
 }
 
-impl Queue {
-    pub fn new(cluster: Option<&str>) -> Queue {
-        Queue { cluster: cluster.map(|name| format!("--clusters={name}").into()) }
+impl fmt::Display for JobId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.cluster {
+            Cluster::Local => write!(f, "{}", self.number),
+            Cluster::Named(name) => write!(f, "{} on cluster {name}", self.number),
+        }
+    }
+}
+
+impl Cluster {
+    /// The inverse of [`Cluster::name`].
+    pub fn named(name: &str) -> Cluster {
+        match name.trim() {
+            "" => Cluster::Local,
+            name => Cluster::Named(name.into()),
+        }
+    }
+
+    pub fn name(&self) -> &str {
+        match self {
+            Cluster::Local => "",
+            Cluster::Named(name) => name,
+        }
+    }
+
+    pub fn option(&self) -> Option<String> {
+        (*self != Cluster::Local).then(|| format!("--clusters={}", self.name()))
     }
 
     /// All in one request, with those that ended in the last few minutes.
     pub async fn jobs(&self) -> Result<Vec<Job>, SlurmError> {
         let user = format!("--user={}", nix::unistd::getuid());
         let arguments = ["--noheader", "--all", "--states=all", &user, FORMAT];
-        let arguments =
-            arguments.into_iter().map(OsString::from).chain(self.cluster.clone());
-        Ok(run("squeue", arguments).await?.lines().filter_map(Job::parse).collect())
+        let arguments = arguments.map(String::from).into_iter().chain(self.option());
+        let text = run("squeue", arguments).await?;
+        Ok(text.lines().filter_map(|line| Job::parse(line, self)).collect())
     }
 
-    pub async fn submit(
-        &self,
-        options: &[OsString],
-        script: &Path,
-    ) -> Result<JobId, SlurmError> {
-        let arguments = [&["--parsable".into()], options, &[script.into()]].concat();
-        let text = run("sbatch", arguments).await?;
-        // "ID" or "ID;CLUSTER", perhaps among a site's own remarks.
-        let id = text
-            .lines()
-            .rev()
-            .find_map(|line| line.split(';').next()?.trim().parse().ok());
-        id.map(JobId).ok_or(SlurmError::Garbled("sbatch", text))
+    /// What tells scancel to cancel those of `jobs` that are this cluster's, if any are.
+    pub fn select(&self, jobs: &[JobId]) -> Option<Vec<String>> {
+        let here = jobs.iter().filter(|id| id.cluster == *self);
+        let mut numbers = here.map(|id| id.number.to_string()).peekable();
+        numbers.peek()?;
+        Some(self.option().into_iter().chain(numbers).collect())
     }
+}
 
-    pub async fn cancel(&self, jobs: &[JobId]) -> Result<(), SlurmError> {
-        if jobs.is_empty() {
-            return Ok(());
-        }
-        let ids = jobs.iter().map(|id| id.to_string().into());
-        // A job that has ended meanwhile is no error.
-        let arguments =
-            ["--quiet".into()].into_iter().chain(self.cluster.clone()).chain(ids);
-        run("scancel", arguments).await.map(drop)
-    }
+/// The options, the environment or the site choose the job's cluster.
+pub(crate) async fn submit(
+    options: &[OsString],
+    script: &Path,
+) -> Result<JobId, SlurmError> {
+    let arguments = [&["--parsable".into()], options, &[script.into()]].concat();
+    let text = run("sbatch", arguments).await?;
+    // A site may print remarks of its own.
+    text.lines().rev().find_map(JobId::parse).ok_or(SlurmError::Garbled("sbatch", text))
+}
+
+/// `selection` is from [`Cluster::select`].
+pub(crate) async fn cancel(selection: &[String]) -> Result<(), SlurmError> {
+    // A job that has ended meanwhile is no error.
+    run("scancel", [&["--quiet".into()], selection].concat()).await.map(drop)
 }

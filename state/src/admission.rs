@@ -138,18 +138,22 @@ impl Applicant<'_> {
         if !is_suitable {
             return Err(Obstacle::Unsuitable(record.name()));
         }
-        let guest = Guest::on_this_host(self.folder, address.url).await;
+        let guest = Guest::on_this_host(self.folder, address.url, record).await;
         guest.map(Admission::Guest).ok_or(Obstacle::Silent(record.name()))
     }
 
     async fn visit_or_displace(&self, record: &Record) -> io::Result<Attempt> {
         if record.address().is_some_and(|address| address.is_public)
-            && let Some(guest) = Guest::over_network(self.folder).await
+            && let Some(guest) = Guest::over_network(self.folder, record).await
         {
             return Ok(match self.need {
                 Need::Itself => Err(Obstacle::Unsuitable(record.name())),
                 _ => Ok(Admission::Guest(guest)),
             });
+        }
+        // It may be about to listen.
+        if record.address().is_none() && !self.take_over && record.beats().await {
+            return Ok(Err(Obstacle::InTransition(record.name())));
         }
         let job = record.owner.as_ref().and_then(|owner| owner.slurm_job.as_ref());
         let is_said_to_be_gone = match job {

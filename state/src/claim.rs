@@ -24,6 +24,7 @@ use crate::lifeline;
 use crate::owner::{Fate, Owner};
 use crate::secrets::random_token;
 use crate::shared_files;
+use crate::stall::StallWatch;
 
 const OWNERS: &str = "owners";
 const RUNNING: &str = "running.json";
@@ -46,7 +47,7 @@ pub(crate) struct Address {
 
 /// Some process's claim, as read from the folder.
 pub(crate) struct Record {
-    number: u64,
+    pub number: u64,
     path: PathBuf,
     pub has_stopped: bool,
     /// `None` if the record is damaged, or no longer running.
@@ -57,6 +58,7 @@ pub(crate) struct Record {
 pub(crate) struct Claim {
     path: PathBuf,
     pub lifeline: Option<File>,
+    pub stalls: StallWatch,
     _beating: mpsc::Sender<()>,
 }
 
@@ -139,8 +141,10 @@ impl Claim {
         }
         let (beating, stopped) = mpsc::channel();
         let folder = folder.to_owned();
-        std::thread::Builder::new().spawn(move || beat(&folder, number, &stopped))?;
-        Ok(Some(Claim { path, lifeline, _beating: beating }))
+        let (stalls, writes) = StallWatch::start(&folder)?;
+        std::thread::Builder::new()
+            .spawn(move || beat(&folder, number, &writes, &stopped))?;
+        Ok(Some(Claim { path, lifeline, stalls, _beating: beating }))
     }
 
     pub fn publish(&self, address: &Address) -> io::Result<()> {
@@ -162,7 +166,12 @@ impl Drop for Claim {
 }
 
 /// Shows other hosts that this process lives, and ends it if one has taken over.
-fn beat(folder: &Path, number: u64, stopped: &mpsc::Receiver<()>) {
+fn beat(
+    folder: &Path,
+    number: u64,
+    writes: &mpsc::Sender<()>,
+    stopped: &mpsc::Receiver<()>,
+) {
     let owners = folder.join(OWNERS);
     let path = owners.join(number.to_string()).join(BEAT);
     for count in 0u64.. {
@@ -179,6 +188,7 @@ fn beat(folder: &Path, number: u64, stopped: &mpsc::Receiver<()>) {
         // Overwriting in place needs no room on the disk.
         let file = File::options().write(true).open(&path);
         drop(file.and_then(|mut file| file.write_all(format!("{count:032}").as_bytes())));
+        let _ = writes.send(());
     }
 }
 

@@ -7,7 +7,10 @@ use std::time::Duration;
 use melt_proto::{Attendance, Connection, v1};
 use tokio::time::timeout;
 
+use crate::Outlook;
+use crate::claim::Record;
 use crate::join::Join;
+use crate::owner::{Fate, Owner};
 use crate::secrets;
 use crate::shared_files;
 
@@ -21,22 +24,33 @@ pub(crate) struct Guest {
 
 /// The owner goes on serving until this is dropped.
 pub(crate) enum Presence {
-    Call { _open: Attendance },
-    Lock { _shared: File },
+    /// `owner` is the number of its record.
+    Call {
+        owner: u64,
+        _open: Attendance,
+    },
+    Lock {
+        _shared: File,
+    },
 }
 
 impl Guest {
     /// `url` is in plain text, so the owner must be known to live on this host.
-    pub async fn on_this_host(folder: &Path, url: String) -> Option<Guest> {
+    pub async fn on_this_host(
+        folder: &Path,
+        url: String,
+        owner: &Record,
+    ) -> Option<Guest> {
         let connection = Connection::new(&url, Some(&token(folder)?), None).ok()?;
-        Guest::attend(connection, url).await
+        Guest::attend(connection, url, owner).await
     }
 
-    pub async fn over_network(folder: &Path) -> Option<Guest> {
+    pub async fn over_network(folder: &Path, owner: &Record) -> Option<Guest> {
         let path = Join::path_in(folder);
         let join = Join::read(&path).ok()?;
         let connection = join.connect(&path, &token(folder)?).ok()?;
-        Guest::attend(connection, format!("https://{}", join.addresses.first()?)).await
+        Guest::attend(connection, format!("https://{}", join.addresses.first()?), owner)
+            .await
     }
 
     /// The first release's owner waits for those who hold a shared `lock`.
@@ -51,10 +65,35 @@ impl Guest {
         Some(Guest { connection, url, presence: Presence::Lock { _shared: lock } })
     }
 
-    async fn attend(connection: Connection, url: String) -> Option<Guest> {
-        let attendance = timeout(ANSWER_WITHIN, connection.attend()).await.ok()?.ok()?;
-        Some(Guest { connection, url, presence: Presence::Call { _open: attendance } })
+    async fn attend(
+        connection: Connection,
+        url: String,
+        owner: &Record,
+    ) -> Option<Guest> {
+        let presence =
+            Presence::Call { owner: owner.number, _open: call(&connection).await? };
+        Some(Guest { connection, url, presence })
     }
+}
+
+impl Presence {
+    pub async fn outlook(&self, folder: &Path, connection: &Connection) -> Outlook {
+        let Presence::Call { owner, .. } = *self else { return Outlook::Failing };
+        // An owner answers this without its database.
+        let answers = call(connection).await.is_some();
+        match (Record::latest(folder), Owner::this_process(folder)) {
+            (Ok(Some(latest)), Ok(here)) if latest.fate(&here) == Fate::Gone => {
+                Outlook::Vacant
+            }
+            (Ok(Some(latest)), _) if latest.number != owner => Outlook::NewOwner,
+            _ if answers => Outlook::Served,
+            _ => Outlook::Failing,
+        }
+    }
+}
+
+async fn call(connection: &Connection) -> Option<Attendance> {
+    timeout(ANSWER_WITHIN, connection.attend()).await.ok()?.ok()
 }
 
 fn token(folder: &Path) -> Option<String> {

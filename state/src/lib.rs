@@ -17,6 +17,7 @@ mod relocation;
 mod secrets;
 mod serving;
 pub mod shared_files;
+mod stall;
 
 use std::path::{Path, PathBuf};
 
@@ -55,9 +56,22 @@ pub struct State {
     role: Role,
 }
 
+/// What to expect of a state folder whose coordinator has failed a call.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Outlook {
+    /// The owner and its server live, so the trouble is worth sitting out.
+    Served,
+    /// The owner does not answer, or its server does not start.
+    Failing,
+    /// The owner has ended. Whoever opens the folder next succeeds it.
+    Vacant,
+    /// The owner has been succeeded. Opening the folder again leads to the new one.
+    NewOwner,
+}
+
 enum Role {
     Owner(Box<Serving>),
-    Guest { _presence: guest::Presence },
+    Guest(guest::Presence),
 }
 
 impl State {
@@ -77,12 +91,9 @@ impl State {
         let entered = interrupted.run_until_cancelled(entering).await;
         let folder = folder.to_owned();
         Ok(match entered.ok_or(OpenError::Interrupted)?? {
-            Admission::Guest(Guest { connection, url, presence }) => State {
-                folder,
-                connection,
-                url,
-                role: Role::Guest { _presence: presence },
-            },
+            Admission::Guest(Guest { connection, url, presence }) => {
+                State { folder, connection, url, role: Role::Guest(presence) }
+            }
             Admission::Owner(claim, locks) => {
                 let serving =
                     Serving::start(&folder, claim, locks, request.service, interrupted);
@@ -103,9 +114,20 @@ impl State {
         secrets::token_file(&self.folder)
     }
 
-    /// Whether this command's server is waiting for room on the disk.
-    pub fn lacks_room(&self) -> bool {
-        matches!(&self.role, Role::Owner(serving) if serving.lacks_room())
+    /// Looks at the owner, and if that is this command, at its server.
+    pub async fn outlook(&self) -> Outlook {
+        match &self.role {
+            Role::Owner(serving) if serving.is_failing() => Outlook::Failing,
+            Role::Owner(_) => Outlook::Served,
+            Role::Guest(presence) => {
+                presence.outlook(&self.folder, &self.connection).await
+            }
+        }
+    }
+
+    /// Whether this command owns the folder, and waits for its file system.
+    pub fn is_stalled(&self) -> bool {
+        matches!(&self.role, Role::Owner(serving) if serving.is_stalled())
     }
 
     /// An owner first waits for its guests, unless interrupted.

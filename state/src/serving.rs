@@ -91,8 +91,12 @@ impl Serving {
         Connection::new(&self.url(), Some(&self.token), None)
     }
 
-    pub fn lacks_room(&self) -> bool {
-        self.postgres.lacks_room()
+    pub fn is_failing(&self) -> bool {
+        self.postgres.is_failing()
+    }
+
+    pub fn is_stalled(&self) -> bool {
+        self.claim.stalls.is_stalled()
     }
 
     /// Waits for the guests to leave, unless interrupted.

@@ -6,17 +6,15 @@ use std::time::Duration;
 
 use anyhow::{Context, ensure};
 use clap::builder::BoolishValueParser;
-use melt_coordinator::{Config, Tokens};
+use melt_coordinator::{Config, Coordinator, Tokens};
+use melt_state::{Join, Need, Request, Service, State};
 use tonic_health::pb::HealthCheckRequest;
 use tonic_health::pb::health_check_response::ServingStatus;
 use tonic_health::pb::health_client::HealthClient;
 
-use super::embedded::{Need, Request, Service, State};
-use super::join::Join;
 use super::options::{
     ANY_ADDRESS, Credentials, Logs, database_url, parse_address, read, secret, variable,
 };
-use super::start_coordinator;
 use crate::BadInput;
 use crate::limits::parse_time;
 
@@ -153,7 +151,7 @@ async fn serve_database(args: &Args) -> anyhow::Result<()> {
         config.tls = Some((read(certificate)?, read(key)?));
     }
     let stop = super::interruption()?;
-    let started = stop.run_until_cancelled(start_coordinator(config)).await;
+    let started = stop.run_until_cancelled(Coordinator::start(config)).await;
     let Some(coordinator) = started.transpose()? else { return Ok(()) };
     let scheme = if args.tls_cert.is_some() { "https" } else { "http" };
     tracing::info!(url = %format_args!("{scheme}://{}", coordinator.address()), "listening");

@@ -3,13 +3,13 @@
 use std::path::Path;
 
 use anyhow::{Context, ensure};
-pub(super) use melt_slurm::JobRequest;
-use melt_slurm::{Fleet, JobFolder, News};
+use melt_slurm::{Fleet, JobFolder, JobRequest};
 use melt_state::{Join, shared_files};
 use tokio_util::sync::CancellationToken;
 
 use super::options::shell_word;
 use super::session::Session;
+use super::watch::OwnerEnded;
 use crate::output;
 
 /// Keeps jobs working for the sweep until `work` ends. If it has to give up, it cancels
@@ -24,11 +24,7 @@ pub(super) async fn run_during(
     let state_folder = session.state_folder().context("--slurm needs a state folder")?;
     let folder = prepare_folder(&state_folder.canonicalize()?, sweep)?;
     output::note(format_args!("{sweep}: job logs go to {}", folder.path().display()));
-    let tell = |news| match news {
-        News::Note(line) => output::note(line),
-        News::Jobs(jobs) => session.show_jobs(jobs),
-    };
-    let mut fleet = Fleet::new(&session.connection, sweep, folder, request, &tell);
+    let mut fleet = Fleet::new(session, sweep, folder, request);
     let work = async {
         let worked = work.await;
         stop.cancel();
@@ -41,7 +37,10 @@ pub(super) async fn run_during(
     };
     let (worked, kept) = tokio::join!(work, keep);
     let outcome = kept.and(worked);
-    fleet.disband(outcome.is_err()).await;
+    // A command that goes on under the next owner adopts its jobs again.
+    if !outcome.as_ref().is_err_and(anyhow::Error::is::<OwnerEnded>) {
+        fleet.disband(outcome.is_err()).await;
+    }
     outcome
 }
 

@@ -18,8 +18,6 @@ mod worker;
 use std::io::IsTerminal;
 
 use anyhow::anyhow;
-use melt_coordinator::{Config, Coordinator};
-use melt_state::{self as embedded, self as join};
 use nix::sys::resource::{Resource, getrlimit, setrlimit};
 use nix::sys::signal::Signal;
 use tokio::signal::unix::{SignalKind, signal};
@@ -28,7 +26,12 @@ use tonic::{Code, Status};
 use tracing_subscriber::EnvFilter;
 
 use self::options::LogFormat;
-use crate::BadInput;
+use crate::{BadInput, threads};
+
+/// Tokio's threads for blocking work. A restore reads in one while it checks in another,
+/// and the most is tokio's default.
+const FEWEST_BLOCKING: usize = 2;
+const MOST_BLOCKING: usize = 512;
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
@@ -103,7 +106,11 @@ fn block_on(
         }
         LogFormat::Json => logs.json().flatten_event(true).init(),
     }
-    let runtime = tokio::runtime::Runtime::new()?;
+    let runtime = tokio::runtime::Builder::new_multi_thread()
+        .worker_threads(threads::cores().min(threads::per_pool()))
+        .max_blocking_threads(threads::per_pool().clamp(FEWEST_BLOCKING, MOST_BLOCKING))
+        .enable_all()
+        .build()?;
     let result = runtime.block_on(work);
     runtime.shutdown_background();
     result
@@ -140,9 +147,10 @@ fn is_ignored(signal: Signal) -> bool {
     mask.is_none_or(|mask| mask & (1 << (signal as u32 - 1)) != 0)
 }
 
-async fn start_coordinator(config: Config) -> anyhow::Result<Coordinator> {
-    Ok(Coordinator::start(config).await?)
-}
+/// A failed call that may succeed later.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+struct Outage(String);
 
 /// A failed call as an error with the right exit status.
 fn refused(status: Status) -> anyhow::Error {
@@ -152,6 +160,7 @@ fn refused(status: Status) -> anyhow::Error {
         | Code::FailedPrecondition
         | Code::NotFound
         | Code::OutOfRange => BadInput(message).into(),
+        _ if melt_proto::is_transient(&status) => Outage(message).into(),
         _ => anyhow!(message),
     }
 }

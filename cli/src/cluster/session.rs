@@ -9,11 +9,12 @@ use std::time::Duration;
 use anyhow::Context;
 use melt_coordinator::{Config, Coordinator, Tokens};
 use melt_proto::Connection;
-use melt_state::{Need, Request, Service, State, random_token};
+use melt_slurm::Head;
+use melt_state::{Need, Outlook, Request, Service, State, random_token};
 use tokio_util::sync::CancellationToken;
 
 use super::options::{Credentials, database_url, shell_word, variable};
-use crate::BadInput;
+use crate::{BadInput, output};
 
 const DEFAULT_STATE: &str = ".melt";
 
@@ -26,7 +27,7 @@ pub(super) struct Target {
     state: Option<PathBuf>,
     /// Use the state folder although a process on another host has not given it up
     #[arg(long, global = true, help_heading = "Connection")]
-    take_over: bool,
+    pub take_over: bool,
     /// Use a running coordinator [variable: MELT_COORDINATOR]
     #[arg(long, value_name = "URL", global = true, help_heading = "Connection")]
     coordinator: Option<String>,
@@ -37,6 +38,7 @@ pub(super) struct Target {
     credentials: Credentials,
 }
 
+#[derive(Clone)]
 pub(super) enum Place {
     State(PathBuf),
     Coordinator(String),
@@ -96,6 +98,8 @@ pub(super) struct Session {
     pub url: String,
     /// With a space before it, for the commands that this one suggests.
     pub place_flag: String,
+    /// Whether the command goes on as the state folder's owner, once that has ended.
+    pub succeeds_owner: bool,
     /// A few words on the Slurm jobs, to show beside the progress.
     jobs: Mutex<Option<String>>,
     backend: Backend,
@@ -127,6 +131,7 @@ impl Session {
             connection,
             url,
             place_flag: target.as_flag(),
+            succeeds_owner: false,
             jobs: Mutex::default(),
             backend,
         };
@@ -186,19 +191,15 @@ impl Session {
         self.jobs.lock().unwrap_or_else(PoisonError::into_inner).clone()
     }
 
-    pub fn show_jobs(&self, jobs: String) {
-        *self.jobs.lock().unwrap_or_else(PoisonError::into_inner) = Some(jobs);
-    }
-
     pub fn is_remote(&self) -> bool {
         matches!(self.backend, Backend::Remote)
     }
 
-    /// Whether an outage is worth sitting out for any length of time.
-    pub fn outage_may_end(&self) -> bool {
+    /// Others look after a cluster or a database, so only a state folder can be lost.
+    pub async fn outlook(&self) -> Outlook {
         match &self.backend {
-            Backend::State(state) => state.lacks_room(),
-            _ => true,
+            Backend::State(state) => state.outlook().await,
+            _ => Outlook::Served,
         }
     }
 
@@ -208,6 +209,24 @@ impl Session {
             Backend::Database(coordinator) => coordinator.stop(Duration::ZERO).await,
             Backend::State(state) => state.close(interrupted).await,
         }
+    }
+}
+
+impl Head for Session {
+    fn connection(&self) -> &Connection {
+        &self.connection
+    }
+
+    fn note(&self, line: String) {
+        output::note(line);
+    }
+
+    fn show_jobs(&self, jobs: String) {
+        *self.jobs.lock().unwrap_or_else(PoisonError::into_inner) = Some(jobs);
+    }
+
+    fn is_stalled(&self) -> bool {
+        matches!(&self.backend, Backend::State(state) if state.is_stalled())
     }
 }
 

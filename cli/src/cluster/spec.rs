@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::path::Path;
 use std::str::FromStr;
 
+use melt_coordinator::PlanError;
 use melt_formats::ReadOptions;
 use melt_proto::v1;
 use serde::Deserialize;
@@ -13,8 +14,10 @@ use crate::BadInput;
 use crate::input::{fault, read_bytes};
 use crate::limits::parse_time;
 
-/// Far above what a coordinator accepts. It only keeps a range from filling the memory.
-const MAX_SIZES: u32 = 1_000_000;
+/// Room for the most files that a sweep may have, each named in full. Parsing takes a
+/// hundred times a file's size.
+const MAX_FILE_BYTES: usize = 16 << 20;
+const MAX_SERIES: usize = 100_000;
 
 #[derive(Debug, thiserror::Error)]
 enum SpecError {
@@ -41,7 +44,7 @@ enum InstancesError {
     NoSizes,
     #[error("sizes need from <= to, and a step of 1 or more")]
     EmptyRange,
-    #[error("there are too many sizes")]
+    #[error("there are too many sizes: {}", PlanError::TooManySeries(MAX_SERIES))]
     TooManySizes,
     #[error("{key}: {cause}")]
     Value { key: &'static str, cause: String },
@@ -58,6 +61,8 @@ struct SweepFile {
     time_limit: Option<Time>,
     priority: Option<u32>,
     shard_size: Option<u32>,
+    #[serde(default)]
+    verify: bool,
     instances: Vec<Instances>,
     #[serde(default)]
     solvers: Vec<Solver>,
@@ -121,11 +126,17 @@ struct Solver {
 pub(super) struct Submission {
     pub spec: v1::SweepSpec,
     pub files: PointFiles,
+    /// Whether `run` goes on to verify the results. No coordinator learns of it.
+    pub verifies: bool,
 }
 
 /// Reads a sweep file and every point file that it names.
 pub(super) fn load(path: &Path) -> Result<Submission, BadInput> {
     let bytes = read_bytes(path)?;
+    if bytes.len() > MAX_FILE_BYTES {
+        let limit = MAX_FILE_BYTES >> 20;
+        return Err(fault(path, format!("a sweep file may have at most {limit} MiB")));
+    }
     let text = melt_formats::decode_text(&bytes).map_err(|error| fault(path, error))?;
     let file = toml::from_str(&text)
         .map_err(|error| fault(path, error.to_string().trim_end()))?;
@@ -154,11 +165,13 @@ fn submission(file: SweepFile, path: &Path) -> Result<Submission, SpecError> {
         ..v1::SweepSpec::default()
     };
     let mut files = PointFiles::default();
+    let mut room = MAX_SERIES;
     for (number, instances) in (1..).zip(file.instances) {
         let added = match (&instances.generator, &instances.files) {
-            (Some(_), None) => {
-                instances.generated().map(|group| spec.generated.push(group))
-            }
+            (Some(_), None) => instances.generated(room).map(|group| {
+                room -= group.sizes.len();
+                spec.generated.push(group);
+            }),
             (None, Some(_)) => instances
                 .files()
                 .and_then(|group| Ok(files.add(path.parent().unwrap_or(path), &group)?)),
@@ -176,11 +189,12 @@ fn submission(file: SweepFile, path: &Path) -> Result<Submission, SpecError> {
     }
     melt_coordinator::validate(&spec)
         .map_err(|error| SpecError::Refused(error.to_string()))?;
-    Ok(Submission { spec, files })
+    Ok(Submission { spec, files, verifies: file.verify })
 }
 
 impl Instances {
-    fn generated(self) -> Result<v1::GeneratedInstances, InstancesError> {
+    /// More than `room` sizes are refused, before the rest of a range is expanded.
+    fn generated(self, room: usize) -> Result<v1::GeneratedInstances, InstancesError> {
         let reads = [&self.format, &self.columns, &self.delimiter, &self.decimal]
             .iter()
             .any(|key| key.is_some());
@@ -194,12 +208,12 @@ impl Instances {
                 step if step == 0 || from > to => {
                     return Err(InstancesError::EmptyRange);
                 }
-                step if (to - from) / step >= MAX_SIZES => {
-                    return Err(InstancesError::TooManySizes);
-                }
-                step => (from..=to).step_by(step as usize).collect(),
+                step => (from..=to).step_by(step as usize).take(room + 1).collect(),
             },
         };
+        if sizes.len() > room {
+            return Err(InstancesError::TooManySizes);
+        }
         let generator = self.generator.unwrap_or_default();
         Ok(v1::GeneratedInstances {
             generator,

@@ -2,11 +2,12 @@
 
 use std::time::{Duration, Instant};
 
-use anyhow::Context;
-use melt_proto::{describe, is_transient, v1};
+use melt_proto::v1;
+use melt_state::Outlook;
 
-use super::refused;
+use super::options::human;
 use super::session::Session;
+use super::{Outage, refused};
 
 /// Looks thin out between these two, since each costs the database a query.
 const FIRST_PAUSE: Duration = Duration::from_millis(200);
@@ -16,6 +17,58 @@ const FIRST_LINE_INTERVAL: Duration = Duration::from_secs(5);
 const LAST_LINE_INTERVAL: Duration = Duration::from_secs(60);
 /// How long a state folder may go unserved. Nobody restarts its owner.
 const HOPELESS_OUTAGE: Duration = Duration::from_secs(20);
+/// A longer outage is noted again after this time, and then each time that it has doubled.
+const REMINDER: Duration = Duration::from_secs(30);
+
+/// The command can go on, if it opens the state folder again.
+#[derive(Debug, thiserror::Error)]
+#[error("the command that served the state folder has ended")]
+pub(super) struct OwnerEnded;
+
+/// Repeats a call through any outage that may end.
+pub(super) async fn persist<T>(
+    session: &Session,
+    note: impl Fn(&str),
+    call: impl AsyncFn() -> anyhow::Result<T>,
+) -> anyhow::Result<T> {
+    let start = Instant::now();
+    let mut hopeless_since = None;
+    let mut next_note = start;
+    loop {
+        let outage = match call().await {
+            Err(error) if error.is::<Outage>() => error,
+            result => return result,
+        };
+        let outlook = session.outlook().await;
+        match outlook {
+            Outlook::Served => hopeless_since = None,
+            Outlook::NewOwner => return Err(OwnerEnded.into()),
+            Outlook::Vacant if session.succeeds_owner => return Err(OwnerEnded.into()),
+            Outlook::Vacant | Outlook::Failing => {
+                if hopeless_since.get_or_insert_with(Instant::now).elapsed()
+                    > HOPELESS_OUTAGE
+                {
+                    let advice =
+                        "the state folder is no longer served; run the command again";
+                    return Err(outage.context(advice));
+                }
+            }
+        }
+        if Instant::now() >= next_note {
+            let time = human(start.elapsed().as_secs_f64());
+            note(&match session.state_folder().filter(|_| outlook == Outlook::Served) {
+                Some(folder) => format!(
+                    "{outage}; still trying after {time}, for as long as the server of {} \
+                     lives",
+                    folder.display()
+                ),
+                None => format!("{outage}; still trying after {time}"),
+            });
+            next_note = Instant::now() + start.elapsed().max(REMINDER);
+        }
+        tokio::time::sleep(pause_after(start.elapsed())).await;
+    }
+}
 
 /// The time until the next look at a sweep that has been watched for so long.
 pub(super) fn pause_after(watched: Duration) -> Duration {
@@ -36,33 +89,23 @@ impl<'a> Watch<'a> {
         Watch { session, name, start, last_line: start, has_looked: false }
     }
 
-    /// The sweep after a short pause. `note` hears once of each outage.
+    /// The sweep after a short pause. `note` hears of outages.
     pub async fn next(&mut self, note: impl Fn(&str)) -> anyhow::Result<v1::Sweep> {
-        let mut client = self.session.connection.sweeps();
-        let mut last_hope = Instant::now();
-        let mut has_noted = false;
-        loop {
-            if std::mem::replace(&mut self.has_looked, true) {
-                tokio::time::sleep(pause_after(self.elapsed())).await;
-            }
-            let status = match client.get(v1::SweepName { name: self.name.into() }).await
-            {
-                Ok(sweep) => return Ok(sweep.into_inner()),
-                Err(status) if is_transient(&status) => status,
-                Err(status) => return Err(refused(status)),
-            };
-            if self.session.outage_may_end() {
-                last_hope = Instant::now();
-            }
-            if last_hope.elapsed() > HOPELESS_OUTAGE {
-                let advice =
-                    "the state folder is no longer served; run the command again";
-                return Err(refused(status)).context(advice);
-            }
-            if !std::mem::replace(&mut has_noted, true) {
-                note(&format!("{}; still trying", describe(&status)));
-            }
+        if std::mem::replace(&mut self.has_looked, true) {
+            tokio::time::sleep(pause_after(self.elapsed())).await;
         }
+        let get = async || {
+            let name = v1::SweepName { name: self.name.into() };
+            Ok(self
+                .session
+                .connection
+                .sweeps()
+                .get(name)
+                .await
+                .map_err(refused)?
+                .into_inner())
+        };
+        persist(self.session, note, get).await
     }
 
     pub fn elapsed(&self) -> Duration {

@@ -1,6 +1,5 @@
 //! `melt worker`.
 
-use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -11,8 +10,8 @@ use melt_state::Join;
 use tokio_util::sync::CancellationToken;
 
 use super::options::{Credentials, Logs, parse_memory, variable};
-use crate::BadInput;
 use crate::limits::parse_time;
+use crate::{BadInput, threads};
 
 /// A worker leaves a fifth of its walltime early, but at most this much.
 const MAX_WALLTIME_MARGIN: Duration = Duration::from_secs(20);
@@ -98,8 +97,7 @@ pub(super) async fn run(args: Args) -> anyhow::Result<()> {
     let grant =
         grant.ok_or(BadInput("--slurm-job works only inside a Slurm job".into()))?;
     let mut config = melt_worker::Config::default();
-    config.slots =
-        args.slots.or(grant.cpus).and_then(|slots| NonZeroUsize::new(slots.into()));
+    config.slots = threads::slots(args.slots.or(grant.cpus));
     config.memory = args.memory;
     config.granted_memory = grant.memory;
     config.id_suffix = grant.worker_suffix;

@@ -189,6 +189,22 @@ fn a_new_folder_takes_the_newest_postgres_and_an_old_one_its_own() {
 }
 
 #[test]
+fn a_postgres_that_is_too_old_is_refused_and_pins_no_folder() {
+    let melt = Folder::new();
+    melt.write("sweep.toml", uniform("s", "", &[10], 3, ""));
+    melt.write("pg11/postgres", "#!/bin/sh\necho 'postgres (PostgreSQL) 11.22'");
+    melt.write("pg11/initdb", "#!/bin/sh\nexit 1");
+    shell(&melt, "chmod -R a+rx .");
+    let old = melt.path().join("pg11").display().to_string();
+    let error = melt.ends(1, &format!("MELT_POSTGRES_BIN={old} sweep run sweep.toml"));
+    assert_has(&error, "needs PostgreSQL 12 or later, but the newest one found is 11");
+    // As earlier releases left it.
+    melt.write(".melt/postgres/data/PG_VERSION", "11\n");
+    let run = format!("MELT_POSTGRES_PATH={old} sweep run sweep.toml --workers 1");
+    assert_has(&melt.ok(&run), "3 optimal");
+}
+
+#[test]
 fn a_server_of_the_first_release_may_be_running_on_another_host() {
     let (melt, rows) = solved_folder();
     // As that release leaves the folder while it runs.

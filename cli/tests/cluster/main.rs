@@ -6,6 +6,8 @@ mod chaos;
 mod embedded;
 mod faults;
 mod harness;
+mod head;
+mod multi_cluster;
 mod operation;
 mod protocol;
 mod reports;

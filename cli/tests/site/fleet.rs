@@ -120,6 +120,24 @@ fn ctrl_c_cancels_only_its_own_jobs_and_slurm_learns_no_secret() {
 
 #[test]
 #[ignore = "needs root, namespaces and Slurm"]
+fn the_jobs_that_solved_also_verify_and_so_do_new_ones() {
+    let Some(site) = Site::new(&PROGRAMS) else { return };
+    let slurm = Slurm::start(&site);
+    let login = site.host("login1");
+    site.home.write("s.toml", uniform("s", "verify = true", &[30], 40, ""));
+    for (command, jobs) in [("run s.toml", 1), ("verify s --again", 2), ("verify s", 2)] {
+        let verdict =
+            login.ok(&format!("melt sweep {command} --slurm --max-jobs 1 -- -t 30"));
+        assert!(verdict.ends_with("s: 40 verified of 40\n"), "{verdict}");
+        let rows = parse_csv(&login.ok("melt sweep export s"));
+        assert!(rows.iter().all(|row| row["verified_on"] == "node"));
+        assert_eq!(slurm.submissions(), jobs);
+        assert_eq!(slurm.jobs("melt-s"), [""; 0]);
+    }
+}
+
+#[test]
+#[ignore = "needs root, namespaces and Slurm"]
 fn refused_jobs_and_jobs_that_cannot_connect_end_the_run_with_the_cause() {
     let Some(site) = Site::new(&PROGRAMS) else { return };
     let slurm = Slurm::start(&site);

@@ -8,6 +8,7 @@ mod fleet;
 #[allow(dead_code, unused_imports)]
 #[path = "../cluster/harness/mod.rs"]
 mod harness;
+mod login_node;
 mod sharing;
 mod site;
 mod slurm;

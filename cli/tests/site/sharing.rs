@@ -137,6 +137,24 @@ fn other_hosts_use_a_listening_owner_and_workers_follow_it() {
 
 #[test]
 #[ignore = "needs root and namespaces"]
+fn another_host_waits_for_an_owner_that_does_not_listen_yet() {
+    let Some(site) = Site::new(&[]) else { return };
+    write_sweeps(&site);
+    let [login1, login2] = ["login1", "login2"].map(|name| site.host(name));
+    let owner = login1.spawn("melt sweep run first.toml --workers 0 --listen 0.0.0.0");
+    owner.logs("to solve");
+    // As the record is while the server starts.
+    login1.ok("mv .melt/owners/1/address.json .");
+    let mut watch = login2.spawn("melt sweep watch first");
+    watch.logs("being opened or closed by");
+    login1.ok("mv address.json .melt/owners/1");
+    watch.logs("pending");
+    let _worker = login2.spawn("melt worker --join .melt --slots 1");
+    assert_has(&watch.exits(0).stdout(), "20 optimal");
+}
+
+#[test]
+#[ignore = "needs root and namespaces"]
 fn a_full_disk_is_named_and_the_sweep_goes_on_once_there_is_room() {
     let Some(site) = Site::new(&[]) else { return };
     let host = site.host("login1");

@@ -5,10 +5,14 @@
 //! point leaves no job that its successor would overlook.
 
 use std::ffi::OsString;
+use std::fs::{self, File};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use crate::queue::JobId;
+use crate::queue::{Cluster, JobId};
 
+/// A line for each cluster that has had a job, so that a successor knows where to look.
+const CLUSTERS: &str = "clusters";
 const NAME_CHARACTERS: usize = 40;
 const DIGEST_CHARACTERS: usize = 8;
 const LOG_LINES: usize = 12;
@@ -51,10 +55,24 @@ impl JobFolder {
         options.map(OsString::from).into()
     }
 
+    pub(super) fn clusters(&self) -> Vec<Cluster> {
+        let names = fs::read_to_string(self.path.join(CLUSTERS)).unwrap_or_default();
+        names.lines().map(Cluster::named).collect()
+    }
+
+    pub(super) fn add_cluster(&self, cluster: &Cluster) -> io::Result<()> {
+        if self.clusters().contains(cluster) {
+            return Ok(());
+        }
+        let mut file =
+            File::options().create(true).append(true).open(self.path.join(CLUSTERS))?;
+        file.write_all(format!("{}\n", cluster.name()).as_bytes())
+    }
+
     /// The end of a job's log, introduced for people.
-    pub(super) fn last_words(&self, job: JobId) -> String {
-        let path = self.path.join(format!("{job}.log"));
-        let Ok(log) = std::fs::read_to_string(&path) else {
+    pub(super) fn last_words(&self, job: &JobId) -> String {
+        let path = self.path.join(format!("{}.log", job.number));
+        let Ok(log) = fs::read_to_string(&path) else {
             return format!(
                 "It left no log at {}. Compute nodes must see the state folder under that path.",
                 path.display()

@@ -8,6 +8,7 @@ mod pace;
 mod request;
 mod roster;
 
+use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::time::{Duration, Instant};
 
@@ -17,9 +18,9 @@ use tokio_util::sync::CancellationToken;
 pub use self::folder::JobFolder;
 use self::pace::{Backoff, Polling};
 pub use self::request::{JobRequest, RequestError};
-use self::roster::{Departure, Roster};
+use self::roster::{Departure, Rank, Roster};
 use crate::command::SlurmError;
-use crate::queue::{JobId, Queue};
+use crate::queue::{self, Cluster, JobId};
 
 const TICK: Duration = Duration::from_secs(1);
 const SUBMISSIONS_PER_POLL: u64 = 50;
@@ -30,12 +31,16 @@ const SLURM_OUTAGE: Duration = Duration::from_secs(15 * 60);
 /// How long cancelled workers get to deliver what they have finished.
 const FAREWELL: Duration = Duration::from_secs(10);
 
-/// What a fleet has to tell its user.
-pub enum News {
-    /// A line for the log.
-    Note(String),
-    /// A few words on the jobs as they are now.
-    Jobs(String),
+/// The command that keeps a fleet.
+pub trait Head {
+    /// Leads to the sweep's coordinator.
+    fn connection(&self) -> &Connection;
+    /// Logs a line for the user.
+    fn note(&self, line: String);
+    /// Takes a few words on the jobs as they are now.
+    fn show_jobs(&self, jobs: String);
+    /// Whether the file system of the jobs' folder keeps its users waiting.
+    fn is_stalled(&self) -> bool;
 }
 
 /// Why a fleet gave up.
@@ -51,12 +56,12 @@ pub enum FleetError {
 
 /// The jobs of one sweep.
 pub struct Fleet<'a> {
-    connection: &'a Connection,
-    tell: &'a dyn Fn(News),
+    head: &'a dyn Head,
     sweep: &'a str,
     max_jobs: u32,
     options: Vec<OsString>,
-    queue: Queue,
+    /// Wherever its jobs may be.
+    clusters: BTreeSet<Cluster>,
     folder: JobFolder,
     roster: Roster,
     polling: Polling,
@@ -65,42 +70,36 @@ pub struct Fleet<'a> {
     refusals: Backoff,
     failures: Backoff,
     /// The newest connected job since the last failure, and since when it has been.
-    on_probation: Option<(JobId, Instant)>,
+    on_probation: Option<(Rank, Instant)>,
     /// Jobs up to this one were submitted before the last failure.
-    newest_at_failure: Option<JobId>,
-    slurm_answered: Option<Instant>,
-    is_slurm_down: bool,
+    newest_at_failure: Rank,
+    has_slurm_answered: bool,
+    slurm_down_since: Option<Instant>,
 }
 
 impl<'a> Fleet<'a> {
     pub fn new(
-        connection: &'a Connection,
+        head: &'a dyn Head,
         sweep: &'a str,
         folder: JobFolder,
         request: JobRequest,
-        tell: &'a dyn Fn(News),
     ) -> Self {
         Fleet {
-            connection,
-            tell,
+            head,
             sweep,
             max_jobs: request.max_jobs,
             options: [folder.default_options(), request.options].concat(),
-            queue: Queue::new(request.cluster.as_deref()),
+            clusters: request.clusters.into_iter().chain(folder.clusters()).collect(),
             roster: Roster::new(folder.script()),
             folder,
             polling: Polling::new(),
             refusals: Backoff::default(),
             failures: Backoff::default(),
             on_probation: None,
-            newest_at_failure: None,
-            slurm_answered: None,
-            is_slurm_down: false,
+            newest_at_failure: 0,
+            has_slurm_answered: false,
+            slurm_down_since: None,
         }
-    }
-
-    fn note(&self, line: String) {
-        (self.tell)(News::Note(line));
     }
 
     /// Keeps jobs working until `stop` is cancelled. Only sbatch is never cut off, since
@@ -110,7 +109,7 @@ impl<'a> Fleet<'a> {
             if let Some(sweep) = looked? {
                 self.adjust(&sweep, stop).await?;
             }
-            (self.tell)(News::Jobs(self.roster.summary()));
+            self.head.show_jobs(self.roster.summary());
             stop.run_until_cancelled(tokio::time::sleep(TICK)).await;
         }
         Ok(())
@@ -119,38 +118,74 @@ impl<'a> Fleet<'a> {
     /// The sweep, if Slurm was due to be asked, and both it and the coordinator answered.
     async fn look(&mut self) -> Result<Option<v1::Sweep>, FleetError> {
         self.see_workers().await;
+        if self.head.is_stalled() {
+            // Slurm's commands would hang too, and new jobs would fail.
+            self.slurm_down_since = None;
+            return Ok(None);
+        }
         if !self.polling.take_turn() {
             return Ok(None);
         }
-        let jobs = match self.queue.jobs().await {
-            Ok(jobs) => jobs,
+        let departures = match self.see_jobs().await {
+            Ok(departures) => departures,
             Err(error) => return self.bear_outage(error).map(|()| None),
         };
-        let departures = self.roster.see_jobs(jobs);
         let adopted = self.roster.all().len();
-        if self.slurm_answered.is_none() && adopted > 0 {
-            self.note(format!(
+        if !self.has_slurm_answered && adopted > 0 {
+            self.head.note(format!(
                 "{}: jobs adopted from an earlier run: {adopted}",
                 self.sweep
             ));
         }
-        self.slurm_answered = Some(Instant::now());
-        self.is_slurm_down = false;
+        self.has_slurm_answered = true;
+        self.slurm_down_since = None;
         let name = v1::SweepName { name: self.sweep.into() };
-        let Ok(sweep) = self.connection.sweeps().get(name).await else {
+        let Ok(sweep) = self.head.connection().sweeps().get(name).await else {
             // Jobs are not to blame for the coordinator's outage.
             return Ok(None);
         };
         let sweep = sweep.into_inner();
-        if sweep.state == "running" {
+        if demand(&sweep) > 0 {
             self.judge(&departures)?;
         }
         Ok(Some(sweep))
     }
 
+    /// A cluster that has none of the jobs may fail to answer, unless all do.
+    async fn see_jobs(&mut self) -> Result<Vec<Departure>, SlurmError> {
+        let members = self.roster.all();
+        let mut jobs = Vec::new();
+        let mut failures = 0;
+        for cluster in &self.clusters {
+            match cluster.jobs().await {
+                Ok(listed) => jobs.extend(listed),
+                Err(error) => {
+                    failures += 1;
+                    if failures == self.clusters.len()
+                        || cluster.select(&members).is_some()
+                    {
+                        return Err(error);
+                    }
+                }
+            }
+        }
+        Ok(self.roster.see_jobs(jobs, Instant::now()))
+    }
+
+    /// For each cluster where it fails, the cause and the command that is left to do.
+    async fn cancel(&self, jobs: &[JobId]) -> Vec<(SlurmError, String)> {
+        let mut failures = Vec::new();
+        for selection in self.clusters.iter().filter_map(|cluster| cluster.select(jobs)) {
+            if let Err(error) = queue::cancel(&selection).await {
+                failures.push((error, format!("scancel {}", selection.join(" "))));
+            }
+        }
+        failures
+    }
+
     /// False if the coordinator does not answer.
     async fn see_workers(&mut self) -> bool {
-        let list = self.connection.sweeps().list_workers(v1::ListRequest {}).await;
+        let list = self.head.connection().sweeps().list_workers(v1::ListRequest {}).await;
         if list
             .as_ref()
             .is_ok_and(|list| self.roster.see_workers(&list.get_ref().workers))
@@ -161,13 +196,14 @@ impl<'a> Fleet<'a> {
     }
 
     fn bear_outage(&mut self, error: SlurmError) -> Result<(), FleetError> {
-        let is_hopeless =
-            self.slurm_answered.is_none_or(|time| time.elapsed() > SLURM_OUTAGE);
+        let is_hopeless = !self.has_slurm_answered
+            || self.slurm_down_since.is_some_and(|time| time.elapsed() > SLURM_OUTAGE);
         if is_hopeless && self.roster.connected().is_empty() {
             return Err(FleetError::Unreachable(error));
         }
-        if !std::mem::replace(&mut self.is_slurm_down, true) {
-            self.note(format!("{error}; still trying"));
+        if self.slurm_down_since.is_none() {
+            self.head.note(format!("{error}; still trying"));
+            self.slurm_down_since = Some(Instant::now());
         }
         Ok(())
     }
@@ -182,29 +218,30 @@ impl<'a> Fleet<'a> {
             return Ok(());
         };
         // Jobs that were submitted together and fail one by one are one setback.
-        if Some(failed.id) <= self.newest_at_failure {
+        if failed.rank <= self.newest_at_failure {
             return Ok(());
         }
-        self.newest_at_failure = self.roster.all().into_iter().chain([failed.id]).max();
+        self.newest_at_failure = self.roster.newest();
         self.on_probation = None;
         self.failures.note_setback();
         self.polling.hasten();
         let when = if failed.has_connected { "" } else { " without connecting" };
         let what = format!("job {} ended{when} ({})", failed.id, failed.state);
         if self.failures.is_exhausted() && self.roster.connected().is_empty() {
-            let last_words = self.folder.last_words(failed.id);
+            let last_words = self.folder.last_words(&failed.id);
             return Err(FleetError::Failing(format!("{what}. {last_words}")));
         }
-        self.note(format!("{what}; another follows after a pause"));
+        self.head.note(format!("{what}; another follows after a pause"));
         Ok(())
     }
 
     fn has_passed_probation(&mut self) -> bool {
         let connected = self.roster.connected();
-        self.on_probation = self.on_probation.filter(|(id, _)| connected.contains(id));
-        let candidate = connected.last().filter(|&&id| Some(id) > self.newest_at_failure);
         self.on_probation =
-            self.on_probation.or(candidate.map(|&id| (id, Instant::now())));
+            self.on_probation.filter(|(rank, _)| connected.contains(rank));
+        let candidate = connected.last().filter(|&&rank| rank > self.newest_at_failure);
+        self.on_probation =
+            self.on_probation.or(candidate.map(|&rank| (rank, Instant::now())));
         self.on_probation.is_some_and(|(_, since)| since.elapsed() > PROBATION)
     }
 
@@ -213,15 +250,17 @@ impl<'a> Fleet<'a> {
         sweep: &v1::Sweep,
         stop: &CancellationToken,
     ) -> Result<(), FleetError> {
-        if sweep.state != "running" {
+        let demand = demand(sweep);
+        // The jobs of a finished sweep may yet have to verify it.
+        if demand == 0 && sweep.state != "finished" {
             // Those that run finish their tasks, and leave when they are idle.
             let waiting = self.roster.waiting();
-            if self.queue.cancel(&waiting).await.is_ok() {
+            if self.cancel(&waiting).await.is_empty() {
                 self.roster.remove(&waiting);
             }
             return Ok(());
         }
-        let shortfall = self.roster.shortfall(sweep.pending + sweep.open, self.max_jobs);
+        let shortfall = self.roster.shortfall(demand, self.max_jobs);
         let at_once = if self.failures.is_clear() { SUBMISSIONS_PER_POLL } else { 1 };
         for _ in 0..shortfall.min(at_once) {
             if stop.is_cancelled()
@@ -237,14 +276,18 @@ impl<'a> Fleet<'a> {
 
     async fn submit(&mut self) -> Result<(), FleetError> {
         self.polling.hasten();
-        match self.queue.submit(&self.options, &self.folder.script()).await {
+        match queue::submit(&self.options, &self.folder.script()).await {
             Ok(id) => {
+                if let Err(error) = self.folder.add_cluster(&id.cluster) {
+                    tracing::warn!("a later run may overlook job {id}: {error}");
+                }
+                self.clusters.insert(id.cluster.clone());
                 self.roster.add_submitted(id);
                 self.refusals = Backoff::default();
             }
             Err(error) => {
                 if self.refusals.is_clear() {
-                    self.note(format!("{error}; trying again after a pause"));
+                    self.head.note(format!("{error}; trying again after a pause"));
                 }
                 self.refusals.note_setback();
                 if self.refusals.is_exhausted() && self.roster.all().is_empty() {
@@ -258,20 +301,16 @@ impl<'a> Fleet<'a> {
     /// Cancels all jobs. With `awaits_results`, it stays until their workers have left.
     pub async fn disband(&mut self, awaits_results: bool) {
         // An sbatch that seemed to fail may have made a job, and so may a second head.
-        if let Ok(Ok(jobs)) = tokio::time::timeout(FAREWELL, self.queue.jobs()).await {
-            self.roster.see_jobs(jobs);
-        }
-        let jobs = self.roster.all();
-        if let Err(error) = self.queue.cancel(&jobs).await {
-            let ids: Vec<_> = jobs.iter().map(JobId::to_string).collect();
-            self.note(format!(
-                "warning: {error}. The jobs end by themselves, or with `scancel {}`",
-                ids.join(" ")
+        drop(tokio::time::timeout(FAREWELL, self.see_jobs()).await);
+        let failures = self.cancel(&self.roster.all()).await;
+        for (error, command) in &failures {
+            self.head.note(format!(
+                "warning: {error}. The jobs end by themselves, or with `{command}`"
             ));
-            return;
         }
         let farewell = async {
             while awaits_results
+                && failures.is_empty()
                 && self.see_workers().await
                 && !self.roster.connected().is_empty()
             {
@@ -280,4 +319,15 @@ impl<'a> Fleet<'a> {
         };
         drop(tokio::time::timeout(FAREWELL, farewell).await);
     }
+}
+
+/// How many instances wait for a worker, to be solved or verified.
+fn demand(sweep: &v1::Sweep) -> u64 {
+    let unsolved = if sweep.state == "running" { sweep.pending + sweep.open } else { 0 };
+    let verification = sweep.verification.as_ref().filter(|it| it.state == "running");
+    let unchecked = verification.map_or(0, |it| {
+        let answered = sweep.optimal + sweep.bounded + sweep.done;
+        answered.saturating_sub(it.verified + it.unproved + it.errors).max(1)
+    });
+    unsolved + unchecked
 }

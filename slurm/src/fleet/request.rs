@@ -2,7 +2,8 @@
 
 use std::ffi::OsString;
 
-use crate::command::is_installed;
+use crate::command::{CLUSTER_VARIABLES, is_installed, variable};
+use crate::queue::Cluster;
 
 /// With these, one call of sbatch would not give one job that runs one worker.
 const UNFIT: [(&str, &str); 5] = [
@@ -19,11 +20,12 @@ const UNFIT: [(&str, &str); 5] = [
 pub struct RequestError(String);
 
 /// How many jobs a sweep may have at once, and the user's options for sbatch.
+#[derive(Clone)]
 pub struct JobRequest {
     pub(super) max_jobs: u32,
     pub(super) options: Vec<OsString>,
-    /// The cluster that the options name.
-    pub(super) cluster: Option<String>,
+    /// Where the jobs are expected to go. Only sbatch's answer tells for sure.
+    pub(super) clusters: Vec<Cluster>,
 }
 
 impl JobRequest {
@@ -39,10 +41,18 @@ impl JobRequest {
                 "--slurm needs Slurm, but sbatch is not on PATH".into(),
             ));
         }
-        let cluster =
-            value_of(&words, "--clusters", "-M").or(value_of(&words, "--cluster", ""));
-        Ok(JobRequest { max_jobs, cluster: cluster.map(String::from), options })
+        Ok(JobRequest { max_jobs, clusters: clusters(&words), options })
     }
+}
+
+fn clusters(words: &[&str]) -> Vec<Cluster> {
+    let option = value_of(words, "--clusters", "-M").or(value_of(words, "--cluster", ""));
+    let names =
+        option.map(String::from).or(CLUSTER_VARIABLES.into_iter().find_map(variable));
+    let names = names.unwrap_or_default();
+    let is_all = |name: &str| name.trim().eq_ignore_ascii_case("all");
+    let cluster = |name| if is_all(name) { Cluster::Local } else { Cluster::named(name) };
+    names.split(',').map(cluster).collect()
 }
 
 fn check(words: &[&str]) -> Result<(), RequestError> {
@@ -59,9 +69,6 @@ fn check(words: &[&str]) -> Result<(), RequestError> {
     if value_of(words, "--nodes", "-N").is_some_and(|nodes| !matches!(nodes, "1" | "1-1"))
     {
         return refuse("--nodes", "a job uses one node, and --max-jobs sets how many");
-    }
-    if value_of(words, "--clusters", "-M").is_some_and(|names| names.contains(',')) {
-        return refuse("--clusters", "name only one");
     }
     // sbatch would take a word that follows no option for the script to run.
     let takes_value = |word: &str| word.starts_with('-') && !word.contains('=');
@@ -98,13 +105,11 @@ mod tests {
     fn only_options_that_would_break_the_count_of_jobs_are_refused() {
         let passes = |line: &str| check(&line.split(' ').collect::<Vec<_>>()).is_ok();
         for line in
-            ["-p short -A lab --time=1:00", "--wait-all-nodes=1 -N1", "--nodes 1 -M a"]
+            ["-p short -A lab --time=1:00", "--wait-all-nodes=1 -N1", "--nodes 1 -Ma,b"]
         {
             assert!(passes(line), "{line}");
         }
-        for line in
-            ["--array=1-9", "-a1-9", "-c 2 --wait", "-N 2", "-Ma,b", "--mem=1G job.sh"]
-        {
+        for line in ["--array=1-9", "-a1-9", "-c 2 --wait", "-N 2", "--mem=1G job.sh"] {
             assert!(!passes(line), "{line}");
         }
     }

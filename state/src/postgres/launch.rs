@@ -21,7 +21,7 @@ use tokio_util::sync::CancellationToken;
 
 use super::folder::{self, Account};
 use super::log::Log;
-use super::programs;
+use super::programs::{self, OLDEST, Programs};
 
 /// Commits stay durable: these only size the server, and keep it quiet and private.
 const SETTINGS: [&str; 7] = [
@@ -33,6 +33,10 @@ const SETTINGS: [&str; 7] = [
     "log_checkpoints=off",
     "log_min_error_statement=panic",
 ];
+/// From version 15 on, each new connection maps the server's statistics. They would lie
+/// in /dev/shm, which systemd empties at logout. The other way out, memory-mapped files,
+/// does not work on every file system.
+const OWN_SHARED_MEMORY: (u32, &str) = (14, "min_dynamic_shared_memory=32MB");
 const PASSWD_LIBRARY: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/passwd.so"));
 /// The line of postmaster.pid, counted from 0, that says "starting" or "ready".
 const STATUS_LINE: usize = 7;
@@ -44,7 +48,7 @@ pub(super) struct Launcher {
     pub log: Log,
     path: PathBuf,
     folder: File,
-    programs: PathBuf,
+    programs: Programs,
     account: Option<Account>,
     lifeline: Option<File>,
 }
@@ -60,7 +64,13 @@ impl Launcher {
         let account = folder::prepare(path).map_err(|error| unusable(path, &error))?;
         let version = fs::read_to_string(path.join("data/PG_VERSION")).ok();
         let major = version.and_then(|version| version.trim().parse().ok());
-        let programs = programs::find(major, account)?;
+        let usable = major.filter(|&major| major >= OLDEST);
+        let programs = programs::find(usable, account)?;
+        if major != usable {
+            // Earlier releases let such a server make a database, but could store nothing.
+            fs::rename(path.join("data"), path.join("data.too-old"))
+                .map_err(|error| unusable(path, &error))?;
+        }
         let folder = File::open(path).map_err(|error| unusable(path, &error))?;
         let log = Log::new(path, by_descriptor(&folder));
         Ok(Launcher { log, path: path.into(), folder, programs, account, lifeline })
@@ -98,7 +108,10 @@ impl Launcher {
         }
         let mut command = self.command("postgres", lock);
         command.args(["-D", &self.inside("data"), "-k", &self.inside("")]);
-        command.args(SETTINGS.iter().flat_map(|setting| ["-c", setting]));
+        let (since, setting) = OWN_SHARED_MEMORY;
+        let settings =
+            SETTINGS.into_iter().chain((self.programs.major >= since).then_some(setting));
+        command.args(settings.flat_map(|setting| ["-c", setting]));
         self.spawn(command, None)
     }
 
@@ -149,7 +162,7 @@ impl Launcher {
     }
 
     fn command(&self, program: &str, lock: File) -> Command {
-        let mut command = Command::new(self.programs.join(program));
+        let mut command = Command::new(self.programs.folder.join(program));
         // Its own process group keeps Ctrl-C away until workers have handed tasks back.
         command.stdin(lock).current_dir("/").process_group(0).env_clear();
         for name in ["PATH", "LD_LIBRARY_PATH"] {

@@ -19,20 +19,21 @@ pub(super) struct Log {
     folder: PathBuf,
     /// The same folder, as the server knows it.
     alias: String,
+    /// Outside the lock, since a write lasts as long as its file system stalls.
+    file: Option<Arc<File>>,
     recent: Arc<Mutex<Recent>>,
 }
 
 struct Recent {
-    file: Option<File>,
     lines: VecDeque<String>,
     lacked_room: Option<Instant>,
 }
 
 impl Log {
     pub fn new(folder: &Path, alias: String) -> Log {
-        let file = File::create(folder.join("log")).ok();
-        let recent = Recent { file, lines: VecDeque::new(), lacked_room: None };
-        Log { folder: folder.into(), alias, recent: Arc::new(Mutex::new(recent)) }
+        let file = File::create(folder.join("log")).ok().map(Arc::new);
+        let recent = Recent { lines: VecDeque::new(), lacked_room: None };
+        Log { folder: folder.into(), alias, file, recent: Arc::new(Mutex::new(recent)) }
     }
 
     /// A pipe into the log, and a thread that ends when its last writer has.
@@ -70,10 +71,10 @@ impl Log {
             }
             self.recent().lacked_room = Some(Instant::now());
         }
-        let mut recent = self.recent();
-        if let Some(file) = &mut recent.file {
+        if let Some(mut file) = self.file.as_deref() {
             drop(file.write_all(format!("{line}\n").as_bytes()));
         }
+        let mut recent = self.recent();
         if recent.lines.len() == LINES_IN_ERRORS {
             recent.lines.pop_front();
         }

@@ -9,6 +9,7 @@ use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread::JoinHandle;
 use std::time::Duration;
@@ -22,6 +23,8 @@ const RESTART_INTERVAL: Duration = Duration::from_secs(2);
 /// A server that stops when this is dropped, or when the process dies in any way.
 pub struct Postgres {
     launcher: Arc<Launcher>,
+    /// How many looks in a row have found the server gone.
+    deaths: Arc<AtomicU32>,
     stop: mpsc::Sender<()>,
     keeper: Option<JoinHandle<()>>,
 }
@@ -46,20 +49,21 @@ impl Postgres {
     pub(super) fn start_with(path: &Path, given: Supervision) -> io::Result<Postgres> {
         let launcher = Arc::new(Launcher::new(path, given.lifeline)?);
         let (stop, stop_requests) = mpsc::channel();
+        let deaths = Arc::new(AtomicU32::new(0));
         let (report, outcome) = mpsc::channel();
         // The parent-death signal fires when the spawning *thread* ends, so the server
         // gets a thread that lasts as long as it does.
         let keeper = std::thread::Builder::new().spawn({
-            let launcher = launcher.clone();
+            let (launcher, deaths) = (launcher.clone(), deaths.clone());
             move || match launcher.start(&given.interrupted) {
                 Err(error) => drop(report.send(Err(error))),
                 Ok(server) => {
                     drop(report.send(Ok(())));
-                    keep(&launcher, server, given.restarts, &stop_requests);
+                    keep(&launcher, server, given.restarts, &deaths, &stop_requests);
                 }
             }
         })?;
-        let postgres = Postgres { launcher, stop, keeper: Some(keeper) };
+        let postgres = Postgres { launcher, deaths, stop, keeper: Some(keeper) };
         outcome.recv().map_err(io::Error::other)?.map(|()| postgres)
     }
 
@@ -71,12 +75,13 @@ impl Postgres {
 
     /// The folder of the PostgreSQL programs that a new server would use.
     pub fn programs() -> io::Result<PathBuf> {
-        Ok(programs::find(None, None)?)
+        Ok(programs::find(None, None)?.folder)
     }
 
-    /// Whether the server has lately failed to write for lack of space or quota.
-    pub(super) fn lacks_room(&self) -> bool {
-        self.launcher.log.lacks_room()
+    /// Whether the server has ended and does not come back, for a cause other than a lack
+    /// of room. One that hangs is not failing.
+    pub(super) fn is_failing(&self) -> bool {
+        self.deaths.load(Ordering::Relaxed) > 1 && !self.launcher.log.lacks_room()
     }
 }
 
@@ -91,12 +96,15 @@ fn keep(
     launcher: &Launcher,
     mut server: Server,
     restarts: bool,
+    deaths: &AtomicU32,
     stop: &mpsc::Receiver<()>,
 ) {
     while stop.recv_timeout(RESTART_INTERVAL) == Err(RecvTimeoutError::Timeout) {
         if !restarts || !server.is_gone() {
+            deaths.store(0, Ordering::Relaxed);
             continue;
         }
+        deaths.fetch_add(1, Ordering::Relaxed);
         if !launcher.log.lacks_room() {
             tracing::warn!("{}", launcher.log.failure("PostgreSQL ended and restarts"));
         }

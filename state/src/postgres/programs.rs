@@ -8,8 +8,16 @@ use std::process::Command;
 
 use super::folder::Account;
 
-/// The major versions whose packages are looked for.
-const MAJORS: std::ops::Range<u32> = 13..40;
+/// The first major version with generated columns, which every release's schema has.
+pub(super) const OLDEST: u32 = 12;
+/// The major versions whose packages are looked for. Some only to say that they are too
+/// old.
+const MAJORS: std::ops::Range<u32> = 10..40;
+
+pub(super) struct Programs {
+    pub folder: PathBuf,
+    pub major: u32,
+}
 
 #[derive(Debug, thiserror::Error)]
 pub(super) enum NotFound {
@@ -29,6 +37,13 @@ pub(super) enum NotFound {
         folder.display()
     )]
     Version { needed: u32, found: u32, folder: PathBuf },
+    #[error(
+        "melt needs PostgreSQL {OLDEST} or later, but the newest one found is {found} (in \
+         {}). Install a newer one, or set MELT_POSTGRES_BIN to the folder that holds its \
+         `initdb`",
+        folder.display()
+    )]
+    Recent { found: u32, folder: PathBuf },
 }
 
 impl From<NotFound> for io::Error {
@@ -37,16 +52,16 @@ impl From<NotFound> for io::Error {
     }
 }
 
-/// The folder with the `needed` major version, or with the newest if any will do.
+/// Those of the `needed` major version, or of the newest if any will do.
 pub(super) fn find(
     needed: Option<u32>,
     account: Option<Account>,
-) -> Result<PathBuf, NotFound> {
+) -> Result<Programs, NotFound> {
     let mut newest: Option<(u32, PathBuf)> = None;
     let mut failure = NotFound::Any;
     for folder in installations() {
         match major_version(&folder, account) {
-            Ok(major) if Some(major) == needed => return Ok(folder),
+            Ok(major) if Some(major) == needed => return Ok(Programs { folder, major }),
             Ok(major) if newest.as_ref().is_some_and(|(best, _)| *best >= major) => {}
             Ok(major) => newest = Some((major, folder)),
             Err(cause) => failure = NotFound::Runnable { folder, cause },
@@ -55,7 +70,8 @@ pub(super) fn find(
     let (found, folder) = newest.ok_or(failure)?;
     match needed {
         Some(needed) => Err(NotFound::Version { needed, found, folder }),
-        None => Ok(folder),
+        None if found < OLDEST => Err(NotFound::Recent { found, folder }),
+        None => Ok(Programs { folder, major: found }),
     }
 }
 

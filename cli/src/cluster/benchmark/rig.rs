@@ -3,14 +3,13 @@
 use std::process::Stdio;
 use std::time::Instant;
 
-use crate::Postgres;
 use anyhow::{Context, ensure};
 use melt_proto::{Connection, v1};
+use melt_state::{Postgres, random_token};
 use tempfile::TempDir;
 use tokio::io::{AsyncBufReadExt, BufReader};
 use tokio::process::{Child, Command};
 
-use crate::cluster::embedded::random_token;
 use crate::cluster::refused;
 use crate::cluster::watch::pause_after;
 

@@ -1,29 +1,24 @@
 //! The `melt sweep` commands that read or change a stored sweep.
 
 mod backup;
-mod verify;
 
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::bail;
 use clap::builder::NonEmptyStringValueParser;
 use melt_proto::{SweepsClient, v1};
-use tokio_util::sync::CancellationToken;
 
 use crate::cluster::session::Session;
-use crate::cluster::{export, progress, refused, submit, summary};
+use crate::cluster::{export, refused, summary};
 use crate::limits::parse_time;
 use crate::output;
 
-#[derive(clap::Subcommand)]
+#[derive(Clone, clap::Subcommand)]
 pub(super) enum Command {
     /// List all sweeps
     List,
     /// Show a sweep's progress, unsolved instances and skipped files
     Status { name: String },
-    /// Show progress until a sweep ends, then its summary
-    Watch { name: String },
     /// Start no more tasks of a sweep; running ones finish
     Pause { name: String },
     /// Go on with a paused or cancelled sweep
@@ -37,8 +32,6 @@ pub(super) enum Command {
         #[arg(long, value_name = "TIME", value_parser = parse_time)]
         time_limit: Option<Duration>,
     },
-    /// Check every result with the independent verifier, on the workers
-    Verify(verify::Args),
     /// Save a sweep with its points, results and certificates in one portable file
     Backup {
         name: String,
@@ -89,20 +82,8 @@ impl Command {
     }
 }
 
-pub(super) async fn run(
-    session: &Session,
-    command: Command,
-    interrupted: &CancellationToken,
-) -> anyhow::Result<()> {
-    if let Command::Verify(args) = command {
-        return verify::run(session, args, interrupted).await;
-    }
-    let ended = interrupted.run_until_cancelled(ask(session, command)).await;
-    ended.unwrap_or_else(|| bail!("interrupted"))
-}
-
 /// These commands only call the coordinator, and so may be cut off at any point.
-async fn ask(session: &Session, command: Command) -> anyhow::Result<()> {
+pub(super) async fn ask(session: &Session, command: Command) -> anyhow::Result<()> {
     let client = &mut session.connection.sweeps();
     let named = |name| v1::SweepName { name };
     let changed = |reply: Result<tonic::Response<v1::Sweep>, tonic::Status>| {
@@ -117,18 +98,12 @@ async fn ask(session: &Session, command: Command) -> anyhow::Result<()> {
             let details = client.describe(named(name)).await.map_err(refused)?;
             output::print(|out| summary::details(out, details.get_ref()))
         }
-        Command::Watch { name } => {
-            client.get(named(name.clone())).await.map_err(refused)?;
-            progress::follow(session, &name).await?;
-            submit::conclude(session, &name, "").await
-        }
         Command::Pause { name } => changed(client.pause(named(name)).await),
         Command::Resume { name } => changed(client.resume(named(name)).await),
         Command::Cancel { name } => changed(client.cancel(named(name)).await),
         Command::Retry { name, time_limit } => {
             retry(session, client, name, time_limit).await
         }
-        Command::Verify(_) => unreachable!("it runs workers, which must not be cut off"),
         Command::Backup { name, out } => backup::backup(client, name, out).await,
         Command::Restore { file, name } => {
             print_state(session, &backup::restore(client, &file, name).await?)

@@ -1,22 +1,24 @@
 //! `melt sweep` and its subcommands.
 
 mod manage;
+mod run;
+mod verify;
+mod workforce;
 
-use std::ffi::OsString;
 use std::net::SocketAddr;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 use anyhow::Context;
-use clap::value_parser;
-use melt_slurm::JobRequest;
 use melt_state::State;
 use tokio_util::sync::CancellationToken;
 
-use super::options::{ANY_ADDRESS, parse_address, parse_memory};
+use self::run::{HEAD_START, Run, Verify};
+use self::workforce::WorkforceArgs;
 use super::session::{Listening, Place, Session, Target};
 use super::spec::{self, Submission};
-use super::submit::{self, Workforce};
-use super::summary;
+use super::watch::{OwnerEnded, pause_after};
+use super::{submit, summary};
 use crate::{BadInput, output};
 
 const EXAMPLES: &str = "\
@@ -30,6 +32,7 @@ Examples:
 A sweep file:
   name = \"random\"
   time_limit = \"60s\"
+  verify = true
 
   [[instances]]
   generator = \"uniform\"
@@ -51,11 +54,22 @@ pub(crate) struct Args {
 enum Command {
     /// Submit or resume a sweep, wait for it, and print its summary
     #[command(after_help = EXAMPLES)]
-    Run(Run),
+    Run(RunArgs),
     /// Submit or extend a sweep, without waiting
     Submit {
         /// The sweep file
         spec: PathBuf,
+    },
+    /// Show progress until a sweep ends, then its summary
+    Watch { name: String },
+    /// Check every result with the independent verifier, on the workers
+    Verify {
+        name: String,
+        /// Also check the results that have passed before
+        #[arg(long)]
+        again: bool,
+        #[command(flatten)]
+        workforce: WorkforceArgs,
     },
     #[command(flatten)]
     Manage(manage::Command),
@@ -67,40 +81,23 @@ enum Command {
 }
 
 #[derive(clap::Args)]
-struct Run {
+struct RunArgs {
     /// The sweep file
     spec: PathBuf,
-    /// Tasks to solve here at once [default: one per core, or none with --coordinator or
-    /// --slurm]
-    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(..=4096))]
-    workers: Option<u16>,
-    /// Memory for all of them together [default: 90% of the machine's]
-    #[arg(long, value_name = "SIZE", value_parser = parse_memory)]
-    memory: Option<u64>,
     /// Serve the dashboard meanwhile [default address: 127.0.0.1:7411]
     #[arg(long, value_name = "ADDR", num_args = 0..=1, require_equals = true)]
     #[arg(default_missing_value = DASHBOARD_ADDRESS)]
     dashboard: Option<SocketAddr>,
-    /// Solve in Slurm jobs, which are submitted, replaced and cancelled as needed
-    #[arg(long, help_heading = "Cluster")]
-    slurm: bool,
-    /// The most jobs at once, waiting or running
-    #[arg(long, value_name = "N", default_value_t = 10, requires = "slurm")]
-    #[arg(value_parser = value_parser!(u32).range(1..), help_heading = "Cluster")]
-    max_jobs: u32,
-    /// Where workers and commands on other hosts reach this one [default with --slurm: a
-    /// free port on every interface]
-    #[arg(long, value_name = "ADDR", value_parser = parse_address, help_heading = "Cluster")]
-    listen: Option<SocketAddr>,
-    /// Passed to sbatch for each job, such as --partition, --cpus-per-task and --time
-    #[arg(last = true, requires = "slurm", help_heading = "Cluster")]
-    sbatch_options: Vec<OsString>,
+    #[command(flatten)]
+    workforce: WorkforceArgs,
 }
 
 /// A command whose files are read and whose options are checked.
 enum Action {
-    Run(Submission, Workforce),
+    Run(Run),
     Submit(Submission),
+    Watch(String),
+    Verify(Verify),
     Manage(manage::Command),
     Dashboard,
 }
@@ -114,10 +111,12 @@ impl Args {
 impl Command {
     fn listening(&self) -> Listening {
         match self {
-            Command::Run(run) => Listening {
-                dashboard: run.dashboard,
-                workers: run.listen.or(run.slurm.then_some(ANY_ADDRESS)),
-            },
+            Command::Run(run) => {
+                Listening { dashboard: run.dashboard, workers: run.workforce.listen() }
+            }
+            Command::Verify { workforce, .. } => {
+                Listening { dashboard: None, workers: workforce.listen() }
+            }
             Command::Dashboard { listen } => {
                 Listening { dashboard: Some(*listen), workers: None }
             }
@@ -127,15 +126,15 @@ impl Command {
 
     fn prepare(self) -> anyhow::Result<Action> {
         Ok(match self {
-            Command::Run(run) => {
-                let submission = spec::load(&run.spec)?;
-                let slurm =
-                    run.slurm.then(|| JobRequest::new(run.max_jobs, run.sbatch_options));
-                let slurm = slurm.transpose().map_err(BadInput::from_error)?;
-                Action::Run(
-                    submission,
-                    Workforce { workers: run.workers, memory: run.memory, slurm },
-                )
+            Command::Run(run) => Action::Run(Run {
+                submission: spec::load(&run.spec)?,
+                workforce: run.workforce.check()?,
+                start: Instant::now(),
+                has_begun: false,
+            }),
+            Command::Watch { name } => Action::Watch(name),
+            Command::Verify { name, again, workforce } => {
+                Action::Verify(Verify { name, again, workforce: workforce.check()? })
             }
             Command::Submit { spec } => Action::Submit(spec::load(&spec)?),
             Command::Manage(command) => Action::Manage(command),
@@ -149,27 +148,30 @@ impl Action {
         match self {
             Action::Run(..) | Action::Submit(_) => true,
             Action::Manage(command) => command.creates_sweep(),
-            Action::Dashboard => false,
+            Action::Watch(_) | Action::Verify(_) | Action::Dashboard => false,
         }
     }
 
     async fn take(
-        self,
+        &mut self,
         session: &Session,
         interrupted: &CancellationToken,
     ) -> anyhow::Result<()> {
         match self {
-            Action::Run(submission, workforce) => {
-                submit::run(session, &submission, workforce, interrupted).await
-            }
+            Action::Run(run) => run.go_on(session, interrupted).await,
+            Action::Watch(name) => run::watch(session, name, interrupted).await,
+            Action::Verify(verify) => verify.go_on(session, interrupted).await,
             Action::Submit(submission) => {
-                let submitting = submit_only(session, &submission);
+                let submitting = submit_only(session, submission);
                 interrupted
                     .run_until_cancelled(submitting)
                     .await
                     .context("interrupted")?
             }
-            Action::Manage(command) => manage::run(session, command, interrupted).await,
+            Action::Manage(command) => {
+                let asking = manage::ask(session, command.clone());
+                interrupted.run_until_cancelled(asking).await.context("interrupted")?
+            }
             Action::Dashboard => {
                 interrupted.cancelled().await;
                 Ok(())
@@ -178,7 +180,7 @@ impl Action {
     }
 }
 
-pub(super) async fn run(Args { command, target }: Args) -> anyhow::Result<()> {
+pub(super) async fn run(Args { command, mut target }: Args) -> anyhow::Result<()> {
     let place = target.place()?;
     let listening = command.listening();
     if listening.workers.is_some() && !matches!(place, Place::State(_)) {
@@ -186,7 +188,10 @@ pub(super) async fn run(Args { command, target }: Args) -> anyhow::Result<()> {
                        neither --coordinator nor --database-url";
         return Err(BadInput(message.into()).into());
     }
-    let action = command.prepare()?;
+    let mut action = command.prepare()?;
+    if let (Action::Watch(_), Place::State(folder)) = (&action, &place) {
+        await_folder(folder).await;
+    }
     if let Place::State(folder) = &place
         && !action.creates_sweep()
         && !State::exists(folder)
@@ -201,23 +206,49 @@ pub(super) async fn run(Args { command, target }: Args) -> anyhow::Result<()> {
         return Ok(());
     }
     let interrupted = super::interruption()?;
-    let session = Session::open(&target, place, listening, &interrupted).await?;
-    if listening.dashboard.is_some() {
-        output::note(format_args!(
-            "dashboard: {}/ (any user name; the password is {})",
-            session.url,
-            session.token_source()
-        ));
+    loop {
+        let mut session =
+            Session::open(&target, place.clone(), listening, &interrupted).await?;
+        // An owner that only watches would shut the next `run --slurm` out.
+        session.succeeds_owner = !matches!(action, Action::Watch(_));
+        if listening.dashboard.is_some() {
+            output::note(format_args!(
+                "dashboard: {}/ (any user name; the password is {})",
+                session.url,
+                session.token_source()
+            ));
+        }
+        let result = action.take(&session, &interrupted).await;
+        session.close(&interrupted).await;
+        match result {
+            Err(error) if error.is::<OwnerEnded>() => {
+                output::note(format_args!("{error}; going on without it"))
+            }
+            result => return result,
+        }
+        // The user vouched only for the owner at the start.
+        target.take_over = false;
     }
-    let result = action.take(&session, &interrupted).await;
-    session.close(&interrupted).await;
-    result
+}
+
+/// A `run` that was started just before may be about to make it.
+async fn await_folder(folder: &Path) {
+    let start = Instant::now();
+    while !State::exists(folder) && start.elapsed() < HEAD_START {
+        tokio::time::sleep(pause_after(start.elapsed())).await;
+    }
 }
 
 async fn submit_only(session: &Session, submission: &Submission) -> anyhow::Result<()> {
     let reply = submit::submit(&mut session.connection.sweeps(), submission).await?;
     output::print(|out| writeln!(out, "{}", submit::describe(&reply)))?;
     output::print(|out| summary::skipped(out, &submission.spec.skipped))?;
+    if submission.verifies {
+        output::note(
+            "`verify = true` takes effect with `melt sweep run`; without that, use \
+             `melt sweep verify`",
+        );
+    }
     manage::hint_at_run(session, &reply.sweep.unwrap_or_default());
     Ok(())
 }
