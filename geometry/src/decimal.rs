@@ -221,6 +221,26 @@ impl From<i64> for Decimal {
     }
 }
 
+/// A float means the shortest decimal that rounds to it, so `0.1` is one tenth. Of two
+/// that are equally close it means the even one, which Python, NumPy and JSON writers
+/// print, and Rust's own formatting does not.
+impl TryFrom<f64> for Decimal {
+    type Error = DecimalError;
+
+    fn try_from(value: f64) -> Result<Decimal, DecimalError> {
+        zmij::Buffer::new().format(value).parse()
+    }
+}
+
+/// As for a double, with the shortest decimal in this type.
+impl TryFrom<f32> for Decimal {
+    type Error = DecimalError;
+
+    fn try_from(value: f32) -> Result<Decimal, DecimalError> {
+        zmij::Buffer::new().format(value).parse()
+    }
+}
+
 impl fmt::Display for Decimal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let signed = match &self.mantissa {

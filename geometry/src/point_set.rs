@@ -85,10 +85,7 @@ impl PointSet {
     pub fn from_f64(rows: &[[f64; 2]]) -> Result<PointSet, PointSetError> {
         let convert = |(row, &[x, y]): (usize, &[f64; 2])| {
             let decimal = |value: f64| {
-                zmij::Buffer::new()
-                    .format(value)
-                    .parse()
-                    .map_err(|_| PointSetError::NotFinite(row))
+                Decimal::try_from(value).map_err(|_| PointSetError::NotFinite(row))
             };
             Ok([decimal(x)?, decimal(y)?])
         };

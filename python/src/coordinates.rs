@@ -1,5 +1,7 @@
 //! Exact coordinates on their way between Python and Rust.
 
+use std::fmt::Display;
+
 use melt_geometry::{Decimal, DecimalError, PointSet};
 use pyo3::prelude::*;
 use rayon::prelude::*;
@@ -33,38 +35,31 @@ impl Coordinates {
         let decimals = match self {
             Coordinates::Doubles(bytes) => {
                 let doubles = bytes.as_chunks().0.iter().copied().map(f64::from_ne_bytes);
-                parse_all(doubles.map(shortest_text))
+                convert_all(doubles, Decimal::try_from)
             }
-            Coordinates::Decimals(texts) => parse_all(texts.iter()),
+            Coordinates::Decimals(texts) => {
+                convert_all(texts.iter(), |text| text.parse())
+            }
         }?;
         PointSet::new(decimals.as_chunks().0).map_err(bad_input)
     }
 }
 
-fn parse_all(texts: impl Iterator<Item = impl AsRef<str>>) -> PyResult<Vec<Decimal>> {
-    let parse = |position: usize, text: &str| {
-        text.parse().map_err(|error: DecimalError| {
-            let row = position / 2;
+fn convert_all<T: Copy + Display>(
+    values: impl Iterator<Item = T>,
+    convert: impl Fn(T) -> Result<Decimal, DecimalError>,
+) -> PyResult<Vec<Decimal>> {
+    let one = |(position, value): (usize, T)| {
+        convert(value).map_err(|error| {
+            let (row, text) = (position / 2, value.to_string());
             bad_input(format_args!("points[{row}]: the coordinate '{text:.40}' {error}"))
         })
     };
-    texts.enumerate().map(|(position, text)| parse(position, text.as_ref())).collect()
+    values.enumerate().map(one).collect()
 }
 
-/// The digits that Python's `repr` prints.
-///
-/// Where two shortest decimals are equally close, Python and serde_json take the even
-/// one, and Rust's own formatting does not.
-fn shortest_text(double: f64) -> String {
-    match serde_json::Number::from_f64(double) {
-        Some(finite) => finite.to_string(),
-        None => double.to_string(),
-    }
-}
-
-/// The double whose shortest decimal is `decimal`, if there is one.
+/// The double that means `decimal`, if there is one.
 fn double_meaning(decimal: &Decimal) -> Option<[u8; DOUBLE_BYTES]> {
     let nearest = decimal.to_f64();
-    let meaning: Decimal = shortest_text(nearest).parse().ok()?;
-    (meaning == *decimal).then(|| nearest.to_ne_bytes())
+    (Decimal::try_from(nearest).as_ref() == Ok(decimal)).then(|| nearest.to_ne_bytes())
 }
