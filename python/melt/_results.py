@@ -160,7 +160,7 @@ def parse_verdict(document: str) -> Verdict:
 
 
 def _with_notices(result: Result, fields: dict[str, Any]) -> Result:
-    object.__setattr__(result, "notices", fields.get("notices", []))
+    object.__setattr__(result, "notices", fields["notices"])
     return result
 
 

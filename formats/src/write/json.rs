@@ -30,11 +30,11 @@ impl Instance<'_> {
 
     /// The hull and non-separated bounds as a JSON document.
     pub fn bounds_json(self, bounds: &HeuristicBounds, seconds: f64) -> String {
-        let object = match self.notices {
-            [] => Object::new().field("points", self.points.len()),
-            _ => Object::new().instance(self),
-        };
-        object.heuristic_bounds(bounds).field("seconds", seconds).finish()
+        Object::new()
+            .instance(self)
+            .heuristic_bounds(bounds)
+            .field("seconds", seconds)
+            .finish()
     }
 }
 
