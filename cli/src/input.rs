@@ -21,7 +21,8 @@ pub(crate) struct Input {
     /// detected]
     #[arg(long, help_heading = "Input")]
     format: Option<Format>,
-    /// The columns or keys of x and y, by name or counted from 1
+    /// The columns or keys of x and y, by name or counted from 1; or one column of
+    /// geometries
     #[arg(long, value_name = "X,Y", help_heading = "Input")]
     columns: Option<Columns>,
     /// comma, semicolon, tab, pipe or space [default: detected]

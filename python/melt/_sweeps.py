@@ -38,6 +38,8 @@ COLUMN_TYPES = {
     "peak_memory_bytes": "Int64",
     "upper_proved": "boolean",
     "seconds": "float64",
+    "work": "float64",
+    "total_work": "float64",
 }
 
 

@@ -69,6 +69,26 @@ def test_any_sequence_of_pairs_is_taken(points):
     assert (lower.squared, lower.edge) == (9, (0, 1))
 
 
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+def test_an_array_means_the_same_in_a_file(dtype):
+    random = np.random.default_rng(1)
+    surveyed = random.uniform(4e5, 5e6, 4000)
+    spread = random.random(4000) * 10.0 ** random.integers(-30, 30, 4000)
+    powers = 2.0 ** np.arange(-60, 60)
+    points = np.concatenate([surveyed, spread, powers, 1 + powers]).astype(dtype)
+    points = points.reshape(2, -1).T
+    np.save("points.npy", points)
+    read = [Decimal(str(value)) for value in melt.read("points.npy").flat]
+    assert read == [Decimal(str(value)) for value in points.flat]
+
+
+def test_the_command_verifies_a_solution_of_a_saved_array(command):
+    points = np.random.default_rng(1).uniform(2e6, 3e6, (30, 2)).astype(np.float32)
+    np.save("points.npy", points)
+    Path("solution.json").write_text(melt.solve(points).to_json())
+    assert "valid" in command("verify", "points.npy", "solution.json")
+
+
 def test_a_frame_keeps_its_integers_beside_floats():
     frame = pd.DataFrame({"x": [0, 2**53 + 1, 0], "y": [0.0, 0.0, 1e30]})
     assert shortest_squared(frame) == (2**53 + 1) ** 2

@@ -133,18 +133,21 @@ struct Layout {
 #[ignore = "needs MELT_SHARED"]
 fn each_layout_gives_its_answer_or_its_refusal() {
     let folder = Folder::new();
-    let samples = shared().join("reading");
-    let mut table = csv::Reader::from_path(samples.join("expected.csv")).unwrap();
-    let layouts: Vec<Layout> = table.deserialize().map(Result::unwrap).collect();
-    assert!(!layouts.is_empty());
-    for Layout { file, points, squared, or_error_names } in layouts {
-        let solved = run(folder.command("solve --json").arg(samples.join(&file)), "");
-        let Some(points) = points else {
-            solved.fails(2, &or_error_names);
-            continue;
-        };
-        let solution = solved.json();
-        assert_eq!(solution["points"], points, "{file}");
-        assert_eq!(solution["lower"]["squared"], squared, "{file}");
+    for samples in ["reading", "misread"].map(|name| shared().join(name)) {
+        let mut table = csv::Reader::from_path(samples.join("expected.csv")).unwrap();
+        let layouts: Vec<Layout> = table.deserialize().map(Result::unwrap).collect();
+        assert!(!layouts.is_empty());
+        for Layout { file, points, squared, or_error_names } in layouts {
+            println!("{file}");
+            let solved = run(folder.command("solve --json").arg(samples.join(&file)), "");
+            if points.is_none() || solved.status != Some(0) && !or_error_names.is_empty()
+            {
+                solved.fails(2, &or_error_names);
+                continue;
+            }
+            let solution = solved.json();
+            assert_eq!(solution["points"].as_u64(), points);
+            assert_eq!(solution["lower"]["squared"], squared);
+        }
     }
 }

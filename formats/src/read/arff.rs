@@ -1,10 +1,12 @@
 //! Weka's ARFF: declared attributes, then rows of their values.
 
+use super::advice::Advice;
 use super::axes::{self, Named};
-use super::error::{ReadError, quote};
+use super::error::ReadError;
 use super::lines::{Line, Lines};
 use super::options::Columns;
 use super::rows::Rows;
+use super::vertices::Vertices;
 
 struct Attribute<'a> {
     name: &'a str,
@@ -16,13 +18,14 @@ pub(super) fn is_arff(lines: &Lines) -> bool {
 }
 
 /// The values on a line, without their quotes, up to a comment. ARFF parts them by commas
-/// or spaces.
+/// or spaces. What stands in braces is one value.
 fn values(line: &str) -> Vec<&str> {
     let mut values = Vec::new();
     let mut rest = line.trim_start();
     while !rest.is_empty() && !rest.starts_with(['%', '#']) {
         let (value, after) = match rest.chars().next() {
             Some(mark @ ('\'' | '"')) => split_quoted(&rest[1..], mark),
+            Some('{') => rest.split_at(rest.find('}').map_or(rest.len(), |end| end + 1)),
             _ => rest.split_at(rest.find([',', ' ', '\t', '%']).unwrap_or(rest.len())),
         };
         values.push(value);
@@ -68,9 +71,15 @@ pub(super) fn read(
             _ => {}
         }
     };
-    let columns = choose(&attributes, wanted, data_line, rows)?;
+    let named = choose(&attributes, wanted, rows).map_err(|error| error.on(data_line))?;
+    named.notice(rows);
+    let mut vertices = Vertices::default();
     for line in lines {
-        let values = values(line.text);
+        let mut values = values(line.text);
+        // A row may end with its weight.
+        if values.len() == attributes.len() + 1 {
+            values.pop_if(|last| last.starts_with('{') && last.ends_with('}'));
+        }
         let message = match values.first() {
             None => continue,
             Some(first) if first.starts_with('{') => {
@@ -82,41 +91,27 @@ pub(super) fn read(
             }
             _ => {
                 let value = |column| values.get(column).copied().unwrap_or_default();
-                rows.push(line.number, columns.map(value))?;
+                let [x, y] = named.columns.map(value);
+                vertices.push(line.number, &[x, y, named.z.map_or("0", value)])?;
                 continue;
             }
         };
         return Err(ReadError::at(line.number, message));
     }
-    Ok(())
+    vertices.finish_map(None, rows)
 }
 
 /// The attributes named x and y, or else the only two that hold numbers.
 fn choose(
     attributes: &[Attribute],
     wanted: Option<&Columns>,
-    line: usize,
     rows: &mut Rows,
-) -> Result<[usize; 2], ReadError> {
+) -> Result<Named, ReadError> {
     let names: Vec<&str> = attributes.iter().map(|attribute| attribute.name).collect();
-    match axes::find(&names, wanted)
-        .transpose()
-        .map_err(|why| ReadError::at(line, why))?
-    {
-        Some(Named { z: Some(_), .. }) => {
-            let evidence = "there is an attribute z; --columns x,y ignores it";
-            return Err(ReadError::not_planar(line, evidence));
-        }
-        Some(named) => {
-            if named.is_geographic {
-                rows.notice_geographic();
-            }
-            return Ok(named.columns);
-        }
-        None if wanted.is_some() => {
-            return Err(ReadError::at(line, "no attributes have the names in --columns"));
-        }
-        None => {}
+    if let Some(named) = axes::find(&names, wanted) {
+        return named;
+    } else if wanted.is_some() {
+        return Err(ReadError::new("no attributes have the names in --columns"));
     }
     let is_coordinate = |&column: &usize| {
         let Attribute { name, is_numeric } = attributes[column];
@@ -125,17 +120,23 @@ fn choose(
     let candidates: Vec<usize> = (0..attributes.len()).filter(is_coordinate).collect();
     let message = match candidates[..] {
         [x, y] => {
-            let [x_name, y_name] = [x, y].map(|column| quote(names[column]));
-            rows.notice(format!("the attributes {x_name} and {y_name} are x and y"));
-            return Ok([x, y]);
+            rows.notice(format!(
+                "the attributes {} are x and y",
+                axes::describe(&names, &[x, y])
+            ));
+            return Ok(Named::guessed([x, y]));
         }
-        [] | [_] => "no coordinates: fewer than two attributes are numeric".to_owned(),
-        [_, _, _] => return Err(ReadError::not_planar(line, "three numeric attributes")),
-        _ => format!(
-            "{} numeric attributes are ambiguous; if two are x and y, name them with \
-             --columns",
-            candidates.len()
-        ),
+        [] | [_] => {
+            return Err(ReadError::new(
+                "no coordinates: fewer than two attributes are numeric",
+            ));
+        }
+        [_, _, _] => {
+            "three numeric attributes are ambiguous: the points may be three-dimensional"
+                .to_owned()
+        }
+        _ => format!("{} numeric attributes are ambiguous", candidates.len()),
     };
-    Err(ReadError::at(line, message))
+    Err(ReadError::new(message)
+        .advise([Advice::columns([candidates[0] + 1, candidates[1] + 1])]))
 }

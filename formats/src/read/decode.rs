@@ -1,7 +1,7 @@
 //! From bytes to text: the one place that knows of gzip, encodings and line ends.
 
 use std::borrow::Cow;
-use std::io::Read;
+use std::io::{ErrorKind, Read};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use flate2::bufread::MultiGzDecoder;
@@ -21,7 +21,11 @@ const SAMPLE_BYTES: usize = 4096;
 pub fn decode_text(bytes: &[u8]) -> Result<Cow<'_, str>, ReadError> {
     match unpack(bytes)? {
         Cow::Borrowed(bytes) => to_text(bytes),
-        Cow::Owned(bytes) => Ok(Cow::Owned(to_text(&bytes)?.into_owned())),
+        Cow::Owned(bytes) => {
+            let text = to_text(&bytes)?;
+            check_room(if matches!(text, Cow::Borrowed(_)) { text.len() } else { 0 })?;
+            Ok(Cow::Owned(text.into_owned()))
+        }
     }
 }
 
@@ -34,8 +38,11 @@ fn unpack_within(bytes: &[u8], limit: u64) -> Result<Cow<'_, [u8]>, ReadError> {
     if bytes.starts_with(GZIP) {
         let mut unpacked = Vec::new();
         MultiGzDecoder::new(bytes).take(limit + 1).read_to_end(&mut unpacked).map_err(
-            |error| {
-                ReadError::new(format!("the gzip data is damaged or cut off ({error})"))
+            |error| match error.kind() {
+                ErrorKind::OutOfMemory => out_of_memory("unpack the gzip data"),
+                _ => ReadError::new(format!(
+                    "the gzip data is damaged or cut off ({error})"
+                )),
             },
         )?;
         content = Cow::Owned(unpacked);
@@ -49,6 +56,18 @@ fn unpack_within(bytes: &[u8], limit: u64) -> Result<Cow<'_, [u8]>, ReadError> {
     Ok(content)
 }
 
+fn out_of_memory(work: &str) -> ReadError {
+    ReadError::new(format!("out of memory: there is not enough to {work}"))
+}
+
+/// Asks for the memory of a copy first, since a library that fails to get it aborts.
+fn check_room(bytes: usize) -> Result<(), ReadError> {
+    let mut probe = Vec::<u8>::new();
+    probe.try_reserve_exact(bytes).map_err(|_| out_of_memory("decode the text"))?;
+    std::hint::black_box(probe);
+    Ok(())
+}
+
 pub(super) fn to_text(bytes: &[u8]) -> Result<Cow<'_, str>, ReadError> {
     unreadable::check_bytes(bytes)?;
     let text = match Encoding::for_bom(bytes).or_else(|| unmarked_utf16(bytes)) {
@@ -57,15 +76,14 @@ pub(super) fn to_text(bytes: &[u8]) -> Result<Cow<'_, str>, ReadError> {
                 "the UTF-16 text is cut off in the middle of a character",
             ));
         }
-        Some((encoding, mark)) => encoding.decode_without_bom_handling(&bytes[mark..]).0,
+        Some((encoding, mark)) => decode(encoding, &bytes[mark..])?,
         // Numbers and keywords are ASCII in every code page, so a wrong guess garbles
         // only names and comments.
-        None => str::from_utf8(bytes).map_or_else(
-            |_| WINDOWS_1252.decode_without_bom_handling(bytes).0,
-            Cow::Borrowed,
-        ),
+        None => str::from_utf8(bytes)
+            .map(Cow::Borrowed)
+            .or_else(|_| decode(WINDOWS_1252, bytes))?,
     };
-    let text = make_plain(text);
+    let text = make_plain(text)?;
     match text.find('\0') {
         Some(offset) => {
             let line = 1 + text[..offset].matches('\n').count();
@@ -73,6 +91,17 @@ pub(super) fn to_text(bytes: &[u8]) -> Result<Cow<'_, str>, ReadError> {
         }
         None => Ok(text),
     }
+}
+
+fn decode<'a>(
+    encoding: &'static Encoding,
+    bytes: &'a [u8],
+) -> Result<Cow<'a, str>, ReadError> {
+    if encoding != UTF_8 || str::from_utf8(bytes).is_err() {
+        let most = encoding.new_decoder().max_utf8_buffer_length(bytes.len());
+        check_room(most.unwrap_or(usize::MAX))?;
+    }
+    Ok(encoding.decode_without_bom_handling(bytes).0)
 }
 
 /// In UTF-16, every other byte of ASCII text is zero.
@@ -87,7 +116,7 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
     }
 }
 
-fn make_plain(mut text: Cow<'_, str>) -> Cow<'_, str> {
+fn make_plain(mut text: Cow<'_, str>) -> Result<Cow<'_, str>, ReadError> {
     const REPLACEMENTS: [(&str, &str); 6] = [
         ("\r\n", "\n"),
         ("\r", "\n"),
@@ -99,14 +128,19 @@ fn make_plain(mut text: Cow<'_, str>) -> Cow<'_, str> {
     let is_ascii = text.is_ascii();
     for (from, to) in REPLACEMENTS {
         if (from.is_ascii() || !is_ascii) && text.contains(from) {
+            // The copy grows by doubling.
+            check_room(2 * text.len())?;
             text = Cow::Owned(text.replace(from, to));
         }
     }
     // DOS ends a file with Ctrl-Z.
     if text.ends_with('\x1a') {
-        text.to_mut().pop();
+        match &mut text {
+            Cow::Borrowed(text) => *text = &text[..text.len() - 1],
+            Cow::Owned(text) => text.truncate(text.len() - 1),
+        }
     }
-    text
+    Ok(text)
 }
 
 #[cfg(test)]

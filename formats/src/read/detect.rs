@@ -1,6 +1,6 @@
 //! Tells a text's format from its content.
 
-use super::counted::{blocks, cgshop, edges, qhull, triangle};
+use super::counted::{blocks, cgshop, edges, polygon, qhull, triangle};
 use super::error::ReadError;
 use super::lines::{Line, Lines, SAMPLE_LINES};
 use super::mesh::{obj, off};
@@ -25,12 +25,15 @@ const WITH_KEYWORD: [(Format, Recognise); 5] = [
     (Format::Off, off::is_off),
     (Format::Obj, obj::is_obj),
     (Format::Dimacs, dimacs::is_dimacs),
-    (Format::Wkt, wkt::starts_with_geometry),
+    (Format::Wkt, wkt::is_alone),
 ];
 
 /// Formats that start with numbers, and of which a table would make false points.
-const WITH_COUNTS: [(Format, Recognise); 2] =
-    [(Format::Edges, edges::is_edges), (Format::Blocks, blocks::is_blocks)];
+const WITH_COUNTS: [(Format, Recognise); 3] = [
+    (Format::Edges, edges::is_edges),
+    (Format::Blocks, blocks::is_blocks),
+    (Format::Blocks, polygon::is_polygon),
+];
 
 /// Formats that a table can resemble, so that a table's options overrule them.
 const TABLE_LIKE: [(Format, Recognise); 3] = [
@@ -65,6 +68,8 @@ pub(super) fn detect(
         Some(Format::Obj) if options.has_positions() && obj::has_only_vertices(&body) => {
             Ok(Format::Table)
         }
+        // All but one may be rows that lack their geometry.
+        Some(Format::Wkt) if titles.len() > 1 => Ok(Format::Table),
         // DIMACS has comments of its own, which would pass for titles.
         Some(Format::Dimacs) => Ok(Format::Dimacs),
         Some(format) => {
@@ -75,7 +80,6 @@ pub(super) fn detect(
             *lines = body;
             Ok(format)
         }
-        None if may_guess && wkt::is_in_a_table(lines) => Ok(Format::Wkt),
         None => Ok(Format::Table),
     }
 }

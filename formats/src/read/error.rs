@@ -4,6 +4,8 @@ use std::fmt::Display;
 
 use melt_geometry::{DecimalError, MAX_POINTS};
 
+use super::advice::{Advice, Trial};
+
 /// A quotation from the file has at most this many characters.
 const MAX_QUOTED: usize = 40;
 
@@ -13,6 +15,7 @@ const MAX_QUOTED: usize = 40;
 pub struct ReadError {
     line: Option<usize>,
     message: String,
+    advice: Vec<Advice>,
 }
 
 impl ReadError {
@@ -22,16 +25,40 @@ impl ReadError {
     }
 
     pub(super) fn new(message: impl Display) -> ReadError {
-        ReadError { line: None, message: message.to_string() }
+        ReadError { line: None, message: message.to_string(), advice: Vec::new() }
     }
 
     pub(super) fn at(line: usize, message: impl Display) -> ReadError {
-        ReadError { line: Some(line), message: message.to_string() }
+        ReadError::new(message).on(line)
+    }
+
+    pub(super) fn on(self, line: usize) -> ReadError {
+        ReadError { line: Some(line), ..self }
+    }
+
+    /// Adds the text of the line, for a fault in one of its fields.
+    pub(super) fn showing(self, text: &str) -> ReadError {
+        ReadError { message: format!("{}, in {}", self.message, quote(text)), ..self }
+    }
+
+    pub(super) fn advise(
+        mut self,
+        advice: impl IntoIterator<Item = Advice>,
+    ) -> ReadError {
+        self.advice.extend(advice);
+        self
+    }
+
+    /// With the advice that works in its message.
+    pub(super) fn tried(self, trial: &Trial) -> ReadError {
+        let message = trial.advised(self.message, self.advice);
+        ReadError { line: self.line, ..ReadError::new(message) }
     }
 
     pub(super) fn not_planar(line: usize, evidence: &str) -> ReadError {
         let cause = format!("the points are three-dimensional ({evidence})");
         ReadError::at(line, format!("{cause}, and melt works in the plane"))
+            .advise([Advice::new("to ignore z", "--columns x,y")])
     }
 
     pub(super) fn several_instances(line: usize, evidence: &str) -> ReadError {

@@ -3,6 +3,7 @@
 //! To add a format, name it in `options`, recognise it in `detect`, and call its reader
 //! from here.
 
+mod advice;
 mod arff;
 mod axes;
 mod counted;
@@ -26,6 +27,8 @@ mod vertices;
 mod wkt;
 mod xml;
 
+use advice::Trial;
+use counted::polygon;
 pub use decode::{MAX_INPUT_BYTES, decode_text};
 pub use error::ReadError;
 use lines::Lines;
@@ -35,8 +38,9 @@ use rows::Rows;
 
 /// Reads a point file of any supported [`Format`], gzipped or not.
 pub fn read_points(bytes: &[u8], options: &ReadOptions) -> Result<Reading, ReadError> {
+    let trial = Trial { bytes, options };
     // The text is gone by the time that the point set needs its memory.
-    read_rows(bytes, options)?.finish()
+    read_rows(bytes, options).map_err(|error| error.tried(&trial))?.finish(&trial)
 }
 
 fn read_rows(bytes: &[u8], options: &ReadOptions) -> Result<Rows, ReadError> {
@@ -87,6 +91,7 @@ fn read_text(
     let columns = options.columns.as_ref();
     match format {
         Format::Arff => arff::read(lines, columns, rows),
+        Format::Blocks if polygon::is_polygon(&lines) => polygon::read(&lines, rows),
         Format::Blocks => counted::blocks::read(lines, rows),
         Format::Cgshop => counted::cgshop::read(lines, rows),
         Format::Dimacs => dimacs::read_coordinates(lines, rows),
@@ -101,9 +106,9 @@ fn read_text(
         Format::Qhull => counted::qhull::read(lines, rows),
         Format::Solomon => solomon::read(lines, rows),
         Format::Stp => dimacs::read_stp(lines, rows),
-        Format::Table => table::read(&lines, options, rows),
         Format::Tsplib => tsplib::read(lines, rows),
         Format::Tuples => tuples::read(lines, columns, rows),
-        Format::Wkt => wkt::read(lines, columns, rows),
+        Format::Wkt if wkt::is_alone(&lines) => wkt::read(&lines, columns, rows),
+        Format::Table | Format::Wkt => table::read(lines, options, rows),
     }
 }

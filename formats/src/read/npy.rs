@@ -2,8 +2,11 @@
 //!
 //! A float means its shortest decimal, which is what Python prints for it.
 
-use melt_geometry::Decimal;
+use std::fmt::Display;
 
+use melt_geometry::{Decimal, DecimalError};
+
+use super::advice::Advice;
 use super::error::{Fault, ReadError, quote};
 use super::number::{parse_coordinate, whole};
 use super::options::Columns;
@@ -138,22 +141,25 @@ impl<'a> Array<'a> {
             false => bytes.rev().fold(0, append),
         };
         let unused_bits = u64::BITS - u8::BITS * self.size as u32;
-        let text = match self.kind {
+        match self.kind {
             // Shifting up and down again spreads the sign bit.
-            Kind::Signed => {
-                return Ok(((bits << unused_bits) as i64 >> unused_bits).into());
-            }
-            Kind::Unsigned => bits.to_string(),
-            Kind::Float if unused_bits == 0 => format!("{:e}", f64::from_bits(bits)),
-            Kind::Float => format!("{:e}", f32::from_bits(bits as u32)),
-        };
-        parse_coordinate(&text)
+            Kind::Signed => Ok(((bits << unused_bits) as i64 >> unused_bits).into()),
+            Kind::Unsigned => parse_coordinate(&bits.to_string()),
+            Kind::Float if unused_bits == 0 => meaning(f64::from_bits(bits)),
+            Kind::Float => meaning(f32::from_bits(bits as u32)),
+        }
     }
 
     fn is_constant(&self, column: usize) -> bool {
         let value = |row| self.get(row, column).ok();
         (1..self.shape[0]).all(|row| value(row) == value(0))
     }
+}
+
+fn meaning(
+    float: impl TryInto<Decimal, Error = DecimalError> + Display + Copy,
+) -> Result<Decimal, Fault> {
+    float.try_into().map_err(|error| Fault::Number(quote(&float.to_string()), error))
 }
 
 pub(super) fn read(
@@ -180,9 +186,9 @@ pub(super) fn read(
             let meaning =
                 if width == 3 { ", as of three-dimensional points" } else { "" };
             return Err(ReadError::new(format!(
-                "the array has {width} columns{meaning}; if two are x and y, choose them \
-                 with --columns"
-            )));
+                "the array has {width} columns{meaning}"
+            ))
+            .advise([Advice::columns([1, 2])]));
         }
     };
     for row in 0..count {

@@ -16,13 +16,17 @@ pub(super) fn parse_coordinate(text: &str) -> Result<Decimal, Fault> {
             divide(numerator, denominator).ok_or_else(|| Fault::Fraction(quote(text)))
         }
         None if text.is_empty() => Err(Fault::Missing),
-        None => Err(Fault::Number(quote(text), error)),
+        None => from_fortran(text)
+            .map_or(Err(error), |plain| plain.parse())
+            .map_err(|error| Fault::Number(quote(text), error)),
     })
 }
 
 /// Whether a text is meant as a number, be it a fraction, NaN or out of range.
 pub(super) fn is_number(text: &str) -> bool {
-    text.parse::<f64>().is_ok() || split_fraction(text).is_some()
+    text.parse::<f64>().is_ok()
+        || split_fraction(text).is_some()
+        || from_fortran(text).is_some()
 }
 
 /// Whether a text is digits alone, as a count or an index is.
@@ -50,6 +54,13 @@ pub(super) fn parse_operand(text: &str) -> Result<BigDecimal, Fault> {
 pub(super) fn computed(value: &BigDecimal) -> Result<Decimal, Fault> {
     let (digits, places) = value.as_bigint_and_scale();
     parse_coordinate(&format!("{digits}e{}", -places))
+}
+
+/// `1.5D+02` with an ordinary exponent. A name such as `1D2` has no point.
+fn from_fortran(text: &str) -> Option<String> {
+    let (mantissa, exponent) = text.split_once(['D', 'd'])?;
+    let plain = format!("{mantissa}e{exponent}");
+    (mantissa.contains('.') && plain.parse::<f64>().is_ok()).then_some(plain)
 }
 
 fn split_fraction(text: &str) -> Option<[&str; 2]> {

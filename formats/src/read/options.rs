@@ -32,9 +32,10 @@ impl ReadOptions {
     /// The flag of an option that is set, and that means nothing in `format`.
     pub(super) fn unused_by(&self, format: Format) -> Option<&'static str> {
         let takes = |columns: &Columns| match format {
+            Format::Wkt => columns.positions().is_none(),
             Format::Arff | Format::Graphml | Format::Json => true,
             Format::Npy | Format::Tuples => true,
-            Format::Obj | Format::Off | Format::Wkt => columns.axes().is_some(),
+            Format::Obj | Format::Off => columns.axes().is_some(),
             _ => false,
         };
         match self {
@@ -55,7 +56,10 @@ pub enum OptionError {
     #[error("expected one of {}", Format::NAMES.map(|(_, names)| names[0]).join(", "))]
     Format,
     /// Not [`Columns`].
-    #[error("expected two different columns, by name or counted from 1, as x,y or 2,3")]
+    #[error(
+        "expected two different columns, or one of geometries, by name or counted from 1, \
+         as x,y or 2,3 or geom"
+    )]
     Columns,
     /// Not a [`Delimiter`].
     #[error("expected comma, semicolon, tab, pipe or space")]
@@ -152,9 +156,9 @@ impl fmt::Display for Format {
 }
 
 /// Two columns, each by its name in the header or its position from 1: `"east,north"` or
-/// `"2,3"`.
+/// `"2,3"`. A single column is one of geometries.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Columns(pub(super) [Column; 2]);
+pub struct Columns(Vec<Column>);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Column {
@@ -164,10 +168,42 @@ pub(super) enum Column {
     Name(String),
 }
 
+impl Column {
+    /// Where it is among the names of all columns.
+    pub fn among(&self, names: &[&str]) -> Vec<usize> {
+        match self {
+            Column::Position(position) => vec![*position],
+            Column::Name(name) => {
+                (0..names.len()).filter(|&at| names[at].to_lowercase() == *name).collect()
+            }
+        }
+    }
+}
+
+impl FromStr for Column {
+    type Err = OptionError;
+
+    fn from_str(text: &str) -> Result<Column, OptionError> {
+        let column = match text.parse::<usize>() {
+            Ok(number) => number.checked_sub(1).map(Column::Position),
+            Err(_) => (!text.is_empty()).then(|| Column::Name(text.to_lowercase())),
+        };
+        column.ok_or(OptionError::Columns)
+    }
+}
+
 impl Columns {
+    pub(super) fn single(&self) -> Option<&Column> {
+        self.0.first().filter(|_| self.0.len() == 1)
+    }
+
+    pub(super) fn pair(&self) -> Option<&[Column; 2]> {
+        self.0.first_chunk()
+    }
+
     /// Counted from 0, if both are given as positions.
     pub(super) fn positions(&self) -> Option<[usize; 2]> {
-        match self.0 {
+        match self.0[..] {
             [Column::Position(x), Column::Position(y)] => Some([x, y]),
             _ => None,
         }
@@ -175,7 +211,7 @@ impl Columns {
 
     /// Counted from 0, if both are named x, y or z.
     pub(super) fn axes(&self) -> Option<[usize; 2]> {
-        let [x, y] = self.0.each_ref().map(|column| match column {
+        let [x, y] = self.pair()?.each_ref().map(|column| match column {
             Column::Name(name) => ["x", "y", "z"].iter().position(|axis| axis == name),
             Column::Position(_) => None,
         });
@@ -192,12 +228,13 @@ impl FromStr for Columns {
     type Err = OptionError;
 
     fn from_str(text: &str) -> Result<Columns, OptionError> {
-        let column = |text: &str| match text.parse::<usize>() {
-            Ok(number) => number.checked_sub(1).map(Column::Position),
-            Err(_) => (!text.is_empty()).then(|| Column::Name(text.to_lowercase())),
-        };
-        match text.split(',').map(str::trim).map(column).collect::<Vec<_>>().as_slice() {
-            [Some(x), Some(y)] if x != y => Ok(Columns([x.clone(), y.clone()])),
+        let columns: Vec<Column> = text
+            .split(',')
+            .map(|column| column.trim().parse())
+            .collect::<Result<_, _>>()?;
+        match &columns[..] {
+            [_] => Ok(Columns(columns)),
+            [x, y] if x != y => Ok(Columns(columns)),
             _ => Err(OptionError::Columns),
         }
     }

@@ -2,6 +2,7 @@
 
 use melt_geometry::{Decimal, MAX_POINTS, PointSet};
 
+use super::advice::{Advice, Trial};
 use super::error::{Fault, ReadError, quote};
 use super::number::{is_whole, parse_coordinate};
 
@@ -22,8 +23,13 @@ pub struct Reading {
 #[derive(Default)]
 pub(super) struct Rows {
     points: Vec<[Decimal; 2]>,
-    notices: Vec<String>,
-    caveats: Vec<String>,
+    notices: Vec<Notice>,
+}
+
+struct Notice {
+    text: String,
+    is_caveat: bool,
+    advice: Vec<Advice>,
 }
 
 impl Rows {
@@ -45,24 +51,42 @@ impl Rows {
         Ok(())
     }
 
-    /// Takes back a row that proved to be a header.
-    pub fn remove_first(&mut self) {
-        self.points.remove(0);
+    /// Takes back the `rows`, in ascending order, that proved to be no points.
+    pub fn remove(&mut self, rows: &[usize]) {
+        let mut all = 0..;
+        self.points
+            .retain(|_| all.next().is_some_and(|row| rows.binary_search(&row).is_err()));
     }
 
     pub fn points(&self) -> &[[Decimal; 2]] {
         &self.points
     }
 
+    fn add_notice(&mut self, text: String, is_caveat: bool, advice: Vec<Advice>) {
+        if !self.notices.iter().any(|notice| notice.text == text) {
+            self.notices.push(Notice { text, is_caveat, advice });
+        }
+    }
+
     pub fn notice(&mut self, notice: impl Into<String>) {
-        self.notices.push(notice.into());
+        self.add_notice(notice.into(), false, Vec::new());
     }
 
     /// A notice that melt solves another problem than the file's, or may do so.
     pub fn caveat(&mut self, notice: impl Into<String>) {
-        let notice = notice.into();
-        self.caveats.push(notice.clone());
-        self.notice(notice);
+        self.doubt(notice.into(), None);
+    }
+
+    /// A caveat with the flags for other readings.
+    pub fn doubt(&mut self, notice: String, advice: impl IntoIterator<Item = Advice>) {
+        self.add_notice(notice, true, advice.into_iter().collect());
+    }
+
+    /// A caveat about the first `subject` only, of all to which `remark` applies.
+    pub fn first_caveat(&mut self, remark: &str, subject: impl FnOnce() -> String) {
+        if !self.notices.iter().any(|notice| notice.text.ends_with(remark)) {
+            self.caveat(format!("{} {remark}", subject()));
+        }
     }
 
     pub fn notice_title(&mut self, line: usize, title: &str) {
@@ -77,18 +101,22 @@ impl Rows {
         ));
     }
 
-    pub fn notice_geographic(&mut self) {
-        self.caveat(
-            "longitude is taken as x and latitude as y, in the plane: lengths are not \
-             distances on the globe",
-        );
+    /// `pair` names two columns or keys.
+    pub fn notice_rival(&mut self, pair: &str) {
+        self.caveat(format!("{pair} could be x and y too, and are ignored"));
     }
 
-    pub fn finish(mut self) -> Result<Reading, ReadError> {
+    pub fn point_set(&self) -> Result<PointSet, ReadError> {
         if self.points.is_empty() {
             return Err(ReadError::new("no coordinates: the file lists no points"));
         }
-        let points = PointSet::new(&self.points).map_err(ReadError::new)?;
+        PointSet::new(&self.points).map_err(ReadError::new)
+    }
+
+    pub fn finish(mut self, trial: &Trial) -> Result<Reading, ReadError> {
+        let points = self.point_set()?;
+        // Each trial needs as much memory again.
+        self.points = Vec::new();
         if points.len() < points.rows() {
             self.notice(format!(
                 "repeated points were merged: {} rows hold {} distinct points, each \
@@ -97,7 +125,13 @@ impl Rows {
                 points.len()
             ));
         }
-        Ok(Reading { points, notices: self.notices, caveats: self.caveats })
+        let mut reading = Reading { points, notices: Vec::new(), caveats: Vec::new() };
+        for Notice { text, is_caveat, advice } in self.notices {
+            let text = trial.advised(text, advice);
+            reading.caveats.extend(is_caveat.then(|| text.clone()));
+            reading.notices.push(text);
+        }
+        Ok(reading)
     }
 }
 

@@ -6,11 +6,11 @@
 //! ```
 
 use super::error::{ReadError, quote};
-use super::json;
 use super::lines::Lines;
 use super::number::is_number;
 use super::options::Columns;
 use super::rows::Rows;
+use super::{json, wkt};
 
 const OPENERS: [char; 3] = ['(', '[', '{'];
 const CLOSERS: [char; 3] = [')', ']', '}'];
@@ -59,7 +59,8 @@ fn tokens(lines: Lines<'_>) -> impl Iterator<Item = (usize, Token<'_>)> {
     })
 }
 
-/// Whether the text starts with brackets around two numbers, and is not JSON.
+/// Whether the text starts with brackets around two numbers, and is neither JSON nor
+/// WKT.
 pub(super) fn is_tuples(lines: &Lines) -> bool {
     let mut depth = 0usize;
     let mut numbers = 0;
@@ -71,7 +72,9 @@ pub(super) fn is_tuples(lines: &Lines) -> bool {
             _ => return false,
         }
         if numbers == 2 {
-            return !json::is_valid(lines.rest);
+            let is_wkt =
+                lines.peek().is_some_and(|line| wkt::starts_with_geometry(line.text));
+            return !is_wkt && !json::is_valid(lines.rest);
         }
     }
     false

@@ -16,6 +16,8 @@ pub(super) struct Vertices {
     all: Vec<[Decimal; 3]>,
     /// The line of the first vertex whose z differs from those before it.
     first_rise: Option<usize>,
+    has_chains: bool,
+    pub is_geojson: bool,
 }
 
 /// Two or three coordinates. A missing z is 0.
@@ -51,8 +53,9 @@ impl Vertices {
         Ok(())
     }
 
-    /// Drops the last vertex if it only closes the ring that starts at `first`.
-    pub fn open_ring(&mut self, first: usize) {
+    /// Ends the chain that starts at `first`, without a last vertex that only closes it.
+    pub fn end_chain(&mut self, first: usize) {
+        self.has_chains = true;
         if self.len() > first + 1 && self.all.last() == self.all.get(first) {
             self.all.pop();
         }
@@ -92,10 +95,16 @@ impl Vertices {
         columns: Option<&Columns>,
         rows: &mut Rows,
     ) -> Result<(), ReadError> {
+        if self.is_geojson {
+            rows.caveat(
+                "GeoJSON's coordinates are taken as planar, and are not projected",
+            );
+        }
+        if self.has_chains {
+            rows.notice_constraints("lines and polygons");
+        }
         match (columns.and_then(Columns::axes), self.first_rise) {
-            (None, Some(line)) => {
-                Err(ReadError::not_planar(line, "z varies; --columns x,y ignores it"))
-            }
+            (None, Some(line)) => Err(ReadError::not_planar(line, "z varies")),
             (axes, _) => self.project(axes.unwrap_or([X, Y]), rows),
         }
     }

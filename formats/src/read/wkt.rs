@@ -1,8 +1,7 @@
-//! Well-known text, alone or as a column of a table.
+//! Well-known text, alone or in a cell of a table.
 //!
 //! The `wkt` crate needs a number type that is `Copy`, which an exact decimal is not.
 
-use super::axes;
 use super::error::{ReadError, quote};
 use super::lines::Lines;
 use super::number::is_number;
@@ -64,11 +63,10 @@ impl Tokens<'_> {
         if !word.starts_with(char::is_alphabetic) {
             return None;
         }
-        let word = word.to_ascii_uppercase();
-        let stem = word.trim_end_matches(['Z', 'M']);
+        let stem = word.trim_end_matches(['Z', 'M', 'z', 'm']);
         let mut names =
             POINTS.into_iter().chain(STRAIGHT).chain(CURVED).chain([COLLECTION]);
-        let name = names.find(|&name| name == stem)?;
+        let name = names.find(|name| name.eq_ignore_ascii_case(stem))?;
         let mut after = self.clone();
         let is_flag =
             |token: &str| ["Z", "M", "ZM"].contains(&&*token.to_ascii_uppercase());
@@ -101,79 +99,75 @@ fn is_reference_system(token: &str) -> bool {
     token.get(.."SRID=".len()).is_some_and(|start| start.eq_ignore_ascii_case("SRID="))
 }
 
-pub(super) fn starts_with_geometry(lines: &Lines) -> bool {
-    let Some(first) = lines.peek() else { return false };
-    let offset = first.text.as_ptr().addr() - lines.rest.as_ptr().addr();
-    let mut tokens = Tokens(&lines.rest[offset..]);
-    let word = tokens.find(|&token| !is_reference_system(token) && token != ";");
-    word.and_then(|word| tokens.tag(word)).is_some() && tokens.leads_to_a_vertex()
+/// The tokens after the tag of the geometry that starts the text.
+fn after_tag(text: &str) -> Option<Tokens<'_>> {
+    let mut tokens = Tokens(text);
+    if tokens.next_if(is_reference_system).is_some() {
+        tokens.next_if(|token| token == ";");
+    }
+    let word = tokens.next()?;
+    tokens.tag(word)?;
+    tokens.clone().leads_to_a_vertex().then_some(tokens)
 }
 
-/// Whether a table has a column of geometries, and none named x and y.
-pub(super) fn is_in_a_table(lines: &Lines) -> bool {
-    let has_geometry = |text| {
-        let mut tokens = Tokens(text);
-        while let Some(token) = tokens.next() {
-            if tokens.tag(token).is_some() {
-                return tokens.leads_to_a_vertex();
-            }
-        }
-        false
-    };
-    let mut above = lines.sample().take_while(|line| !has_geometry(line.text));
-    let names_axes = above.any(|line| {
-        let names: Vec<&str> = line.text.split([',', ';', '\t', '|']).collect();
-        axes::find(&names, None).is_some()
-    });
-    !names_axes && lines.sample().any(|line| has_geometry(line.text))
+pub(super) fn starts_with_geometry(text: &str) -> bool {
+    after_tag(text).is_some()
+}
+
+/// The length of the geometry that starts the text, if it is closed.
+pub(super) fn extent(text: &str) -> Option<usize> {
+    let mut tokens = after_tag(text)?;
+    let mut depth = 0;
+    tokens.find(|&token| {
+        depth += isize::from(token == "(") - isize::from(token == ")");
+        depth == 0
+    })?;
+    Some(text.len() - tokens.0.len())
+}
+
+/// Whether the text is geometries, and no table: the first ends its line, or all are on
+/// one.
+pub(super) fn is_alone(lines: &Lines) -> bool {
+    let Some(first) = lines.peek() else { return false };
+    let text = &lines.rest[first.text.as_ptr().addr() - lines.rest.as_ptr().addr()..];
+    let Some(end) = extent(text) else { return starts_with_geometry(text) };
+    let mut after = Lines::new(&text[end..], 0);
+    after.next().is_none_or(|line| line.number > 1 || after.next().is_none())
 }
 
 pub(super) fn read(
-    lines: Lines,
+    lines: &Lines,
     columns: Option<&Columns>,
     rows: &mut Rows,
 ) -> Result<(), ReadError> {
-    let mut reader = Reader {
-        tokens: Tokens(lines.rest),
-        lines: &lines,
-        vertices: Vertices::default(),
-        has_edges: false,
-    };
-    let mut other_text = None;
+    let mut vertices = Vertices::default();
+    add(lines, &mut vertices)?;
+    vertices.finish_map(columns, rows)
+}
+
+/// Adds the vertices of a text that holds nothing but geometries.
+pub(super) fn add(lines: &Lines, vertices: &mut Vertices) -> Result<(), ReadError> {
+    let mut reader = Reader { tokens: Tokens(lines.rest), lines, vertices };
     while let Some(token) = reader.tokens.next() {
         if let Some(tag) = reader.tokens.tag(token) {
             reader.geometry(tag, token)?;
-        } else if token.starts_with('#') && is_first_on_its_line(token, &lines) {
-            reader.tokens.0 =
-                reader.tokens.0.split_once('\n').map_or("", |(_, rest)| rest);
-        } else if !is_reference_system(token) && ![",", ";", "\"", "'"].contains(&token) {
-            other_text.get_or_insert(token);
+        } else if !is_reference_system(token) && ![",", ";"].contains(&token) {
+            let (line, below) =
+                reader.tokens.0.split_once('\n').unwrap_or((reader.tokens.0, ""));
+            if !token.starts_with('#') {
+                let found = quote(&format!("{token}{line}"));
+                return Err(reader.error(token, format!("{found} is no geometry")));
+            }
+            reader.tokens.0 = below;
         }
     }
-    if let Some(token) = other_text {
-        rows.notice(format!(
-            "line {}: only the geometries are read, and not other text such as {}",
-            lines.number_of(token),
-            quote(token)
-        ));
-    }
-    if reader.has_edges {
-        rows.notice_constraints("lines and polygons");
-    }
-    reader.vertices.finish_map(columns, rows)
-}
-
-fn is_first_on_its_line(token: &str, lines: &Lines) -> bool {
-    let before = &lines.rest[..token.as_ptr().addr() - lines.rest.as_ptr().addr()];
-    let before = before.trim_end_matches([' ', '\t']);
-    before.is_empty() || before.ends_with('\n')
+    Ok(())
 }
 
 struct Reader<'a> {
     tokens: Tokens<'a>,
     lines: &'a Lines<'a>,
-    vertices: Vertices,
-    has_edges: bool,
+    vertices: &'a mut Vertices,
 }
 
 impl<'a> Reader<'a> {
@@ -202,8 +196,7 @@ impl<'a> Reader<'a> {
                     let ends_a_ring = !numbers.is_empty() && !POINTS.contains(&tag.name);
                     self.vertex(tag, &mut numbers)?;
                     if ends_a_ring {
-                        self.vertices.open_ring(ring_start);
-                        self.has_edges = true;
+                        self.vertices.end_chain(ring_start);
                     }
                     depth -= 1;
                 }

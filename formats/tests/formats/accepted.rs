@@ -127,10 +127,6 @@ fn columns_by_their_names() {
     reads(format!("#,x,y\n{}", rows("I0,X,Y")), "x is column 2");
     reads(format!("# y against\n{POINTS}"), "");
     reads(format!("x,y\n[m],[m]\n{}", rows("X,Y")), "as units");
-    reads(
-        format!("name,x,y\n#0,5,5\n{}", rows("a,X,Y")),
-        "line 2: rows that start with #",
-    );
 }
 
 #[test]

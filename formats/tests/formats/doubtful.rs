@@ -47,6 +47,32 @@ fn counts_that_do_not_add_up_and_edges_without_counts_get_a_notice() {
 }
 
 #[test]
+fn the_counts_of_an_airfoils_sides_are_no_point() {
+    let sides = "0 0.5\n0.5 0.25\n1 0.1\n0.25 -0.1\n0.75 -0.2\n";
+    for top in ["NACA foil\n 3. 2.\n", "A thin foil\n3.000 2.000\n\n", "3 2\n"] {
+        reads_as("", format!("{top}{sides}"), sides, "the counts of two chains");
+    }
+    let inside = "3.0 2.0\n0.5 0.5\n4.5 1.5\n1.5 7.5\n2.5 2.5\n6.5 6.5\n";
+    reads_as("", inside, &inside.replace(".0", ""), "--skip-lines 1");
+}
+
+#[test]
+fn a_count_and_a_flag_above_each_ring_are_no_point() {
+    let decimals = ["0.5 0.5\n9.5 0.5\n0.5 9.5\n", "1.5 1.5\n2.5 1.5\n1.5 2.5\n"];
+    let integers = ["0 0\n9 0\n0 9\n", "1 1\n2 1\n1 2\n"];
+    let closed = |ring: &str| format!("{ring}{}\n", ring.lines().next().unwrap());
+    for [outer, hole] in [decimals.map(closed), integers.map(closed)] {
+        let text = format!("4 1\n{outer}4 0\n{hole}");
+        reads_as("", text.replace(' ', ","), &format!("{outer}{hole}"), "above rings");
+        reads_as("--format table", &text, &text, "count");
+        reads_as("", format!("4 1\n{outer}"), &outer, "count");
+    }
+    let open = |[first, second]: [&str; 2]| format!("3 1\n{first}3 1\n{second}");
+    reads_as("", open(decimals), &decimals.concat(), "above rings");
+    reads_as("", open(integers), &open(integers), "count");
+}
+
+#[test]
 fn a_header_or_an_id_vouches_for_the_first_row() {
     reads_as("", format!("x y\n4 0\n{POINTS}"), &format!("4 0\n{POINTS}"), "");
     let numbered = "0,1,2\n1,0.5,0.5\n2,7.5,1.5\n";
@@ -88,7 +114,7 @@ fn the_header_of_r_is_one_field_short() {
         reads_as("--columns x,y", &text, POINTS, "one field short");
     }
     reads(format!("\"V1\" \"V2\"\n{}", rows("\"I7\" X Y")), "\"V1\" and \"V2\"");
-    refuses(format!("x y\n{}", rows("X Y 5")), 2, "3 fields where line 1 has 2");
+    refuses(format!("x y\n{}", rows("X Y 5")), 2, "no row of 2 fields");
     let first_two = read(format!("x y\n{}", rows("I X Y")), "--columns 1,2").unwrap();
     assert!(first_two.notices.join("").contains("counts the rows"));
 }
@@ -104,7 +130,7 @@ fn no_error_advises_columns_for_a_file_with_more_than_points() {
         assert!(!error.contains("--columns") && !error.contains("cut off"), "{error}");
         assert!(!read(&text, "--columns 1,2").unwrap().notices.is_empty(), "{text}");
     }
-    refuses(rows("I7 X Y"), 1, r#"X,Y (this row has 1: "17", 2: "0", 3: "0")"#);
+    refuses(rows("I7 X Y"), 1, r#"(this row has 1: "17", 2: "0", 3: "0")"#);
 }
 
 #[test]

@@ -127,6 +127,52 @@ fn counted_formats() {
 }
 
 #[test]
+fn cgals_polygons_in_any_lines() {
+    let holed = format!("{POINTS}1 1\n2 1\n1 2\n");
+    let words = format!("4\n{POINTS}1\n3\n1 1\n2 1\n1 2\n");
+    let by_ring = format!("4 {}\n1\n3 1 1 2 1 1 2\n", POINTS.replace('\n', " "));
+    for text in [&words, &words.replace('\n', " "), &by_ring] {
+        reads_as("", text, &holed, "holes are ignored");
+        assert!(read(text.trim_end().strip_suffix("1 2").unwrap(), "").is_err());
+    }
+    reads("4\n0 0 4.5 -1\n3 2.25 -0.125 7\n", "boundary");
+    reads(format!("4 {} 0\n", POINTS.replace('\n', " ")), "boundary");
+}
+
+#[test]
+fn the_holes_beside_a_list_of_points() {
+    let (outer, hole) = (listed("[X, Y]"), "[[1, 1], [2, 1], [1, 2]]");
+    let holed = format!("{POINTS}1 1\n2 1\n1 2\n");
+    for text in [
+        format!(r#"{{"points": [{outer}], "holes": [{hole}]}}"#),
+        format!(r#"{{"interiors": [{hole}], "exterior": [{outer}]}}"#),
+        format!(
+            r#"{{"lake": {{"vertices": [{outer}], "holes": [{{"points": {hole}}}]}}}}"#
+        ),
+        format!(
+            r#"{{"x": [{}], "y": [{}], "holes": [{hole}]}}"#,
+            listed("X"),
+            listed("Y")
+        ),
+    ] {
+        reads_as("", text, &holed, "holes are ignored as constraints");
+    }
+    // Triangle's holes are seeds, and earcut's are indices.
+    for (key, list) in [("holes", hole), ("holes", "[2]"), ("segments", "[[0, 1]]")] {
+        let text = format!(r#"{{"points": [{outer}], "{key}": {list}}}"#);
+        reads(&text, key);
+        assert_eq!(read(&text, "").unwrap().caveats.len(), 1);
+    }
+    reads(format!(r#"{{"holes": [{outer}]}}"#), "those of \"holes\"");
+}
+
+#[test]
+fn fortrans_exponents() {
+    reads("0.0D+00 0.0D0\n4.5d0 -1.0D+00\n0.3D+01 2.25D+00\n-1.25D-01 7.0D+00\n", "");
+    refuses(format!("{POINTS}1D2 5\n"), 5, "1D2");
+}
+
+#[test]
 fn arff() {
     let file = |attributes: &str, pattern| {
         let declare = |attribute| format!("@attribute {attribute}\n");
@@ -135,6 +181,8 @@ fn arff() {
     };
     reads(file("name string; 'y' real; x numeric", "'a, #I', Y, X"), "");
     reads(file("a0 real; a1 real; class integer", "X,Y,1"), "\"a0\" and \"a1\"");
+    reads(file("x real; y real; z real", "X,Y,0, { 0.5 }"), "");
+    refuses(file("x real; y real", "X,Y,5"), 6, "3 values");
     let solid = file("a real; b real; c real", "X,Y,I");
     refuses(&solid, 5, "three-dimensional");
     reads_as("--columns a,b", &solid, POINTS, "");
@@ -271,6 +319,10 @@ fn graphml() {
         "",
     );
     refuses(graph(keys, r#"<node><data key="b">Y</data></node>"#), 3, "missing");
+    let typed = r#"<key id="a" attr.name="x" attr.type="long"/><key id="b" attr.name="y"/>
+        <key id="c" attr.name="x" attr.type="double"/>"#;
+    let node = r#"<node><data key="c">X</data><data key="b">Y</data></node>"#;
+    reads(graph(typed, node).replace(r#""c">3<"#, r#""a">3<"#), "");
     let boxes = graph("", r#"<node><Geometry x="X" y="Y" width="1" height="0"/></node>"#);
     reads_as("", boxes, "0.5 0\n5 -1\n3.5 2.25\n0.375 7\n", "centres");
     refuses(graph("", "<node/>"), 2, "no coordinates");

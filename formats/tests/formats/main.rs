@@ -1,9 +1,12 @@
 //! The readers and writers, through the crate's public functions.
 
 mod accepted;
+mod advice;
+mod cells;
 mod doubtful;
 mod kinds;
 mod mutation;
+mod names;
 mod npy;
 mod refused;
 mod writers;

@@ -52,12 +52,12 @@ const FLAGS: [&str; 10] = [
     "--skip-lines 2",
 ];
 
-fn rounds() -> u64 {
+pub fn rounds() -> u64 {
     std::env::var("MELT_FUZZ_ROUNDS")
         .map_or(10_000, |rounds| rounds.parse().expect("MELT_FUZZ_ROUNDS is a number"))
 }
 
-fn mutate(bytes: &mut Vec<u8>, rng: &mut Rng) {
+pub fn mutate(bytes: &mut Vec<u8>, rng: &mut Rng) {
     let start = rng.usize(..=bytes.len());
     let end = rng.usize(start..=bytes.len().min(start + 8));
     let other = SAMPLES[rng.usize(..SAMPLES.len())].as_bytes();

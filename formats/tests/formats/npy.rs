@@ -45,6 +45,15 @@ fn a_float_is_its_shortest_decimal() {
 }
 
 #[test]
+fn a_tie_between_two_shortest_decimals_goes_to_the_even_one() {
+    let numbers = [1.0 + 0.5f64.powi(17), 0.0, 0.0, 1.0, 0.0, 0.0];
+    reads_as("", doubles("(3, 2)", &numbers), "1.0000076293945312 0\n0 1\n0 0\n", "");
+    let singles = [4e6f32 + 0.25, 4e6 + 0.75, 0.0, 1.0, 0.0, 0.0].map(f32::to_le_bytes);
+    let printed = "4000000.2 4000000.8\n0 1\n0 0\n";
+    reads_as("", npy("<f4", "False", "(3, 2)", &singles), printed, "");
+}
+
+#[test]
 fn other_arrays_are_refused() {
     let solid = doubles("(3, 3)", &[0.0, 0.0, 1.0, 1.0, 0.0, 2.0, 0.0, 1.0, 3.0]);
     refuses(&solid, 0, "three-dimensional");

@@ -77,7 +77,7 @@ fn three_dimensions() {
     refuses(TSPLIB.replace("1 0 0", "1 0 0 0"), 6, "three-dimensional");
     refuses(format!("4 3 0 0\n{}", rows("I X Y 1")), 1, "three-dimensional");
     refuses(format!("3 rbox\n4\n{}", rows("X Y 1")), 1, "three-dimensional");
-    refuses(format!("x,y,Z\n{}", rows("X,Y,I")), 1, "three-dimensional");
+    refuses(format!("x,y,Z\n{}", rows("X,Y,I")), 3, "three-dimensional");
     refuses(rows("X Y I"), 1, "three-dimensional");
     refuses(JSON_OBJECTS.replace("\"i\": 2", "\"z\": 2"), 2, "three-dimensional");
     refuses("[[1, 2, 3]]", 1, "three-dimensional");
@@ -108,13 +108,13 @@ fn ambiguous_tables_name_their_flag() {
     refuses(rows("I X Y 5"), 1, "--columns");
     refuses("1,5,2,5\n3,5,1,0\n0,0,0,0\n", 1, "--columns");
     refuses("x,y\n1,5,2,5\n3,5,1,0\n0,0,0,0\n", 2, "need quotes");
-    refuses(format!("x1,x 1,x 2,y\n{}", rows("1,X,I,Y")), 1, "--columns");
+    refuses(format!("x,X,y\n{}", rows("I,X,Y")), 1, "--columns");
     refuses(format!("x,weight\n{}", rows("X,Y")), 2, "not the other coordinate");
     refuses(format!("id,value\n{}", rows("I,Y")), 2, "--columns");
-    refuses(format!("{POINTS}1 2 3\n"), 5, "every row must be a point");
+    refuses(format!("{POINTS}1 2 3\n"), 5, "no row of 2 fields");
     refuses(format!("name,x,y\n{}Total,7.375,8.25\n", rows("a,X,Y")), 6, "summary");
     refuses("1,234\t0\n5\t7,500\n0\t0\n", 1, "--decimal");
-    refuses("1,5;0\n5;7.5\n0;0\n", 2, "--decimal");
+    refuses("1,5;0\n5;7.5\n0;0\n", 2, "decimal mark");
     refuses("1 234;2 345\n5 000;7 500\n9 000;1 000\n", 1, "--decimal");
     refuses_with("--decimal comma", POINTS, 2, "decimal point");
     refuses_with("--decimal point", SEMICOLONS, 3, "4,5");
@@ -131,7 +131,7 @@ fn monstrous_files() {
     let error = read(format!("{POINTS}1 \x1b[2J{}", "é".repeat(9999)), "")
         .unwrap_err()
         .to_string();
-    assert!(error.len() < 200 && !error.contains('\x1b'), "{error}");
+    assert!(error.len() < 300 && !error.contains('\x1b'), "{error}");
 }
 
 #[test]

@@ -4,6 +4,7 @@
 //! of those is an instance of its own.
 
 use super::{could_be_indices, lone_count, notice_open_end, pair, push_pair};
+use crate::read::advice::Advice;
 use crate::read::error::{ReadError, quote};
 use crate::read::lines::{Line, Lines};
 use crate::read::rows::{Declared, Rows};
@@ -43,11 +44,11 @@ pub(in crate::read) fn check_not_edges(lines: &Lines) -> Result<(), ReadError> {
         could_be_indices(line, points) && pair(line).is_some_and(|[from, to]| from != to)
     };
     if count > 0 && lines.take(count).all(is_edge) {
-        return Err(ReadError::at(
-            second.number,
-            "the pairs below this count are ambiguous: pass --format edges if they are \
-             indices of the points above, or --format blocks if they are more points",
-        ));
+        let message = "the pairs below this count are ambiguous";
+        return Err(ReadError::at(second.number, message).advise([
+            Advice::new("if they index the points above", "--format edges"),
+            Advice::new("if they are more points", "--format blocks"),
+        ]));
     }
     Ok(())
 }

@@ -3,6 +3,7 @@
 pub(super) mod blocks;
 pub(super) mod cgshop;
 pub(super) mod edges;
+pub(super) mod polygon;
 pub(super) mod qhull;
 pub(super) mod triangle;
 

@@ -65,22 +65,27 @@ pub(super) fn read<'a>(
         let pushed = points.into_iter().try_for_each(|point| rows.push_parsed(point));
         return pushed.map_err(ReadError::new);
     }
-    let mut walk = Walk { document, vertices: Vertices::default(), has_edges: false };
-    roots.iter().try_for_each(|root| walk.object(root, 0))?;
-    rows.caveat("GeoJSON's coordinates are taken as planar, and are not projected");
-    if walk.has_edges {
-        rows.notice_constraints("lines and polygons");
-    }
-    walk.vertices.finish_map(reader.columns, rows)
+    let mut vertices = Vertices::default();
+    add(document, roots, &mut vertices)?;
+    vertices.finish_map(reader.columns, rows)
 }
 
-struct Walk<'a> {
+pub(super) fn add<'a>(
     document: &'a Document<'a>,
-    vertices: Vertices,
-    has_edges: bool,
+    roots: &[Value<'a>],
+    vertices: &mut Vertices,
+) -> Result<(), ReadError> {
+    vertices.is_geojson = true;
+    let mut walk = Walk { document, vertices };
+    roots.iter().try_for_each(|root| walk.object(root, 0))
 }
 
-impl<'a> Walk<'a> {
+struct Walk<'a, 'v> {
+    document: &'a Document<'a>,
+    vertices: &'v mut Vertices,
+}
+
+impl<'a> Walk<'a, '_> {
     /// An object, or a list of them.
     fn object(&mut self, value: Value<'a>, depth: usize) -> Result<(), ReadError> {
         let document = self.document;
@@ -129,8 +134,7 @@ impl<'a> Walk<'a> {
         let first = self.vertices.len();
         document.visit(value, |_, inner| self.positions(inner, lists - 1, is_chain))?;
         if is_chain && lists == 1 {
-            self.vertices.open_ring(first);
-            self.has_edges = true;
+            self.vertices.end_chain(first);
         }
         Ok(())
     }

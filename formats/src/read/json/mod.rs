@@ -7,21 +7,19 @@ mod search;
 
 use serde::de::IgnoredAny;
 
-use super::error::ReadError;
+use super::error::{ReadError, quote};
 use super::lines::Lines;
 use super::options::Columns;
 use super::rows::{Declared, Rows};
+use super::vertices::Vertices;
 use document::{Document, Value, first_item, is_container, is_list, scalar};
 use points::PointReader;
 
-/// CG:SHOP's keys that set another problem than ours.
-const IGNORED: [(&str, &str); 5] = [
-    ("region_boundary", "the whole convex hull is triangulated"),
-    ("additional_constraints", "no edge is fixed"),
-    ("outer_boundary", "the whole convex hull is triangulated"),
-    ("holes", "the whole convex hull is triangulated"),
-    ("triangulations", "only the points are read"),
-];
+/// Keys that set another problem than ours even as a flat list of indices.
+const CONSTRAINTS: [&str; 6] =
+    ["region_boundary", "outer_boundary", "boundary", "holes", "segments", "edges"];
+/// Notices name at most this many ignored keys.
+const MAX_NAMED: usize = 8;
 
 pub(super) fn is_json(lines: &Lines) -> bool {
     let mut start = lines.rest.chars().filter(|c| !c.is_whitespace());
@@ -65,6 +63,15 @@ pub(super) fn read(
     read_instance(&reader, root, rows)
 }
 
+/// Adds the vertices of the GeoJSON in a cell of a table.
+pub(super) fn add_geometry(
+    cell: Lines,
+    vertices: &mut Vertices,
+) -> Result<(), ReadError> {
+    let document = Document(cell);
+    geo::add(&document, &document.roots()?, vertices)
+}
+
 /// An object, by CG:SHOP's keys if it has them.
 fn read_instance<'a>(
     reader: &PointReader<'a>,
@@ -85,15 +92,20 @@ fn read_instance<'a>(
     let declared = count
         .map(|count| Declared::parse(document.line(count), "num_points", scalar(count)))
         .transpose()?;
-    match (points.filter(|&points| is_list(points)), xs, ys) {
-        (Some(points), None, None) => reader.read_list(points, rows)?,
-        (None, Some(xs), Some(ys)) => reader.read_parallel([xs, ys], rows)?,
-        (None, None, None) => match document.fields(root, ["outer_boundary", "holes"])? {
-            [Some(boundary), holes] => {
-                return read_polygon(reader, boundary, holes, rows);
-            }
-            [None, _] => search::read(reader, root, rows)?,
-        },
+    let [boundary] = document.fields(root, ["outer_boundary"])?;
+    match (points.filter(|&points| is_list(points)), xs, ys, boundary) {
+        (Some(points), None, None, _) => reader.read_list(points, rows)?,
+        (None, Some(xs), Some(ys), _) => reader.read_parallel([xs, ys], rows)?,
+        // CG:SHOP 2023 has no points but those of its polygon.
+        (None, None, None, Some(boundary)) => {
+            reader.read_list(boundary, rows)?;
+            rows.notice_constraints("boundary and holes");
+            return search::read_holes(reader, root, rows);
+        }
+        (None, None, None, None) => {
+            search::read(reader, root, rows)?;
+            return declared.map_or(Ok(()), |declared| declared.check(rows.len()));
+        }
         (Some(points), ..) => {
             let message = "both \"points\" and \"points_x\" or \"points_y\"";
             return Err(document.error(points, message));
@@ -102,26 +114,34 @@ fn read_instance<'a>(
             return Err(document.error(root, "only one of \"points_x\" and \"points_y\""));
         }
     }
-    let ignored = document.fields(root, IGNORED.map(|(key, _)| key))?;
-    for (value, (key, instead)) in ignored.into_iter().zip(IGNORED) {
-        if value.is_some_and(|value| value.get().contains(|c: char| c.is_ascii_digit())) {
-            rows.caveat(format!("\"{key}\" is ignored: {instead}"));
-        }
-    }
-    declared.map_or(Ok(()), |declared| declared.check(rows.len()))
+    declared.map_or(Ok(()), |declared| declared.check(rows.len()))?;
+    search::read_holes(reader, root, rows)?;
+    notice_others(reader, root, rows)
 }
 
-/// CG:SHOP 2023 has no points but those of its polygon.
-fn read_polygon<'a>(
+/// Names the lists beside the points that may hold edges, or more points.
+fn notice_others<'a>(
     reader: &PointReader<'a>,
-    boundary: Value<'a>,
-    holes: Option<Value<'a>>,
+    root: Value<'a>,
     rows: &mut Rows,
 ) -> Result<(), ReadError> {
-    reader.read_list(boundary, rows)?;
-    if let Some(holes) = holes.filter(|&holes| first_item(holes).is_some()) {
-        reader.document.visit(holes, |_, hole| reader.read_list(hole, rows))?;
+    let mut ignored = Vec::new();
+    for (key, value) in reader.document.members(root)? {
+        let key = key.to_lowercase();
+        let is_nested = first_item(value).is_some_and(is_container);
+        if (is_nested || CONSTRAINTS.contains(&key.as_str()))
+            && key != "points"
+            && !search::are_holes(reader, &key, value)?
+            && value.get().contains(|c: char| c.is_ascii_digit())
+        {
+            ignored.push(quote(&key));
+        }
     }
-    rows.notice_constraints("boundary and holes");
+    for key in ignored.iter().take(MAX_NAMED) {
+        rows.caveat(format!(
+            "{key} is ignored: only the points are read, no edge is fixed, and the whole \
+             convex hull is triangulated"
+        ));
+    }
     Ok(())
 }

@@ -15,8 +15,9 @@ const POSITIONS: [&str; 8] =
 struct Shape {
     /// The member that holds the point, if it is not the record itself.
     inside: Option<String>,
-    keys: [String; 2],
-    is_geographic: bool,
+    /// Of x, y and z.
+    keys: [String; 3],
+    named: Named,
 }
 
 /// A key of an object, and its value.
@@ -28,12 +29,12 @@ pub(super) struct PointReader<'a> {
 }
 
 impl<'a> PointReader<'a> {
-    /// The members that are named as x and y, among those that `may_hold` them.
+    /// The members that `may_hold` coordinates, and which of them are named as x and y.
     fn named(
         &self,
         object: Value<'a>,
         may_hold: impl Fn(Value) -> bool,
-    ) -> Result<Option<([Member<'a>; 2], Named)>, ReadError> {
+    ) -> Result<Option<(Vec<Member<'a>>, Named)>, ReadError> {
         if !is_object(object) || self.columns.is_some_and(|c| c.positions().is_some()) {
             return Ok(None);
         }
@@ -47,9 +48,9 @@ impl<'a> PointReader<'a> {
         let Some(named) = axes::find(&names, self.columns) else { return Ok(None) };
         // A key that appears twice has a better message.
         self.document.fields(object, ["x", "y"])?;
-        let named = named.map_err(|why| self.document.error(object, why))?;
-        let [x, y] = named.columns.map(|column| members.get(column).cloned());
-        Ok(x.zip(y).map(|(x, y)| ([x, y], named)))
+        let named = named.map_err(|error| error.on(self.document.line(object)))?;
+        let is_complete = named.columns.iter().all(|&column| column < members.len());
+        Ok(is_complete.then_some((members, named)))
     }
 
     fn is_tuple(&self, value: Value<'a>) -> Result<bool, ReadError> {
@@ -67,12 +68,9 @@ impl<'a> PointReader<'a> {
     /// The shape of a point that is not inside another record.
     fn plain_shape(&self, value: Value<'a>) -> Result<Option<Shape>, ReadError> {
         if let Some((members, named)) = self.named(value, |v| !is_container(v))? {
-            let keys = members.map(|(key, _)| key);
-            return Ok(Some(Shape {
-                inside: None,
-                keys,
-                is_geographic: named.is_geographic,
-            }));
+            let [x, y] = named.columns.map(|column| members[column].0.clone());
+            let z = named.z.map_or("z", |column| &members[column].0).to_owned();
+            return Ok(Some(Shape { inside: None, keys: [x, y, z], named }));
         }
         Ok(self.is_tuple(value)?.then(Shape::default))
     }
@@ -102,15 +100,15 @@ impl<'a> PointReader<'a> {
     pub fn parallel_lists(
         &self,
         object: Value<'a>,
-    ) -> Result<Option<[Value<'a>; 2]>, ReadError> {
+    ) -> Result<Option<([Value<'a>; 2], Named)>, ReadError> {
         let Some((members, named)) = self.named(object, is_container)? else {
             return Ok(None);
         };
         if named.z.is_some() {
-            let evidence = "there is a list z; --columns x,y ignores it";
+            let evidence = "there is a list z";
             return Err(ReadError::not_planar(self.document.line(object), evidence));
         }
-        Ok(Some(members.map(|(_, list)| list)))
+        Ok(Some((named.columns.map(|column| members[column].1), named)))
     }
 
     /// The items of a list, or the values of an object.
@@ -153,7 +151,8 @@ impl<'a> PointReader<'a> {
             None => point,
         };
         let [x, y, z, id] = match is_object(inner) {
-            true => document.fields(inner, [&shape.keys[0], &shape.keys[1], "z", "i"])?,
+            true => document
+                .fields(inner, [&shape.keys[0], &shape.keys[1], &shape.keys[2], "i"])?,
             false => self.tuple(inner)?,
         };
         if z.is_some() && self.columns.is_none() {
@@ -215,7 +214,11 @@ impl<'a> PointReader<'a> {
 
 impl Default for Shape {
     fn default() -> Shape {
-        Shape { inside: None, keys: ["x", "y"].map(str::to_owned), is_geographic: false }
+        Shape {
+            inside: None,
+            keys: ["x", "y", "z"].map(str::to_owned),
+            named: Named::default(),
+        }
     }
 }
 
@@ -228,8 +231,8 @@ struct Run {
 
 impl Run {
     fn finish(self, rows: &mut Rows) {
-        if self.shape.is_some_and(|shape| shape.is_geographic) {
-            rows.notice_geographic();
+        if let Some(shape) = self.shape {
+            shape.named.notice(rows);
         }
         if self.has_other_ids {
             rows.notice(

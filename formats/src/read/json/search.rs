@@ -2,16 +2,21 @@
 
 use melt_geometry::Decimal;
 
-use super::document::{Value, first_item, is_container, is_list, is_object};
+use super::document::{Value, first_item, is_container, is_list, is_object, scalar};
 use super::geo;
 use super::points::PointReader;
+use crate::read::advice::Advice;
+use crate::read::axes::Named;
 use crate::read::error::{ReadError, quote};
+use crate::read::number::is_number;
 use crate::read::rows::Rows;
 
 /// Each level costs a pass over the text.
 const MAX_DEPTH: usize = 8;
 /// With more, the document is ambiguous whatever else it holds.
 const MAX_CANDIDATES: usize = 16;
+/// Each pair of keys that is tried for a message costs a search.
+const MAX_TRIALS: usize = 4;
 /// A segment or a triangle has fewer vertices, even if it is closed.
 const MIN_INSTANCE_POINTS: usize = 5;
 
@@ -26,6 +31,9 @@ const POINTS: [&str; 8] = [
     "cities",
     "locations",
 ];
+/// Keys of the rings inside a polygon.
+const HOLES: [&str; 6] =
+    ["holes", "interiors", "interior", "inner", "inners", "inner_rings"];
 /// Keys of lists that look like points, and hold indices or ranges.
 const NOT_POINTS: [&str; 14] = [
     "edges",
@@ -44,12 +52,11 @@ const NOT_POINTS: [&str; 14] = [
     "additional_constraints",
 ];
 
-#[derive(Clone, Copy)]
 enum Kind<'a> {
     List,
     /// Lists of points, as a polygon with holes has.
     Rings,
-    Parallel([Value<'a>; 2]),
+    Parallel([Value<'a>; 2], Named),
     GeoJson,
 }
 
@@ -57,6 +64,8 @@ struct Candidate<'a> {
     /// Its keys from the root down, such as `data.nodes`.
     path: String,
     value: Value<'a>,
+    /// What holds it, and so may hold its holes.
+    parent: Value<'a>,
     kind: Kind<'a>,
 }
 
@@ -65,13 +74,13 @@ pub(super) fn read<'a>(
     root: Value<'a>,
     rows: &mut Rows,
 ) -> Result<(), ReadError> {
-    let mut search = Search { reader, found: Vec::new() };
-    search.collect(root, String::new(), 0)?;
+    let mut search = Search { reader, found: Vec::new(), advice: Vec::new() };
+    search.collect([root; 2], String::new(), 0)?;
     if search.found.is_empty() && is_list(root) {
         // Its first item says best what is wrong.
         return reader.read_list(root, rows);
     }
-    let Candidate { path, value, kind } = search.choose(root)?;
+    let Candidate { path, value, parent, kind } = search.choose(root)?;
     if !path.is_empty() {
         rows.caveat(format!(
             "the points are those of {}; all else is ignored",
@@ -79,26 +88,71 @@ pub(super) fn read<'a>(
         ));
     }
     let has_more = || reader.document.members(value).is_ok_and(|all| all.len() > 2);
-    if path.is_empty() && matches!(kind, Kind::Parallel(_)) && has_more() {
+    if path.is_empty() && matches!(kind, Kind::Parallel(..)) && has_more() {
         rows.caveat("the points are the lists named like x and y; all else is ignored");
     }
     match kind {
         Kind::List => reader.read_list(value, rows),
         Kind::Rings => read_rings(reader, value, rows),
-        Kind::Parallel(lists) => reader.read_parallel(lists, rows),
+        Kind::Parallel(lists, named) => {
+            named.notice(rows);
+            reader
+                .read_parallel(lists, rows)
+                .and_then(|()| read_holes(reader, value, rows))
+        }
         Kind::GeoJson => geo::read(reader, &[value], rows),
-    }
+    }?;
+    if path.is_empty() { Ok(()) } else { read_holes(reader, parent, rows) }
+}
+
+/// Whether a member lists rings. Triangle's holes are single points, and earcut's are
+/// indices.
+pub(super) fn are_holes<'a>(
+    reader: &PointReader<'a>,
+    key: &str,
+    value: Value<'a>,
+) -> Result<bool, ReadError> {
+    let Some(first) = first_item(value).filter(|_| is_among(key, &HOLES)) else {
+        return Ok(false);
+    };
+    Ok(!reader.is_point(first)?
+        && (is_object(first) || first_item(first).is_some_and(is_container)))
+}
+
+pub(super) fn read_holes<'a>(
+    reader: &PointReader<'a>,
+    polygon: Value<'a>,
+    rows: &mut Rows,
+) -> Result<(), ReadError> {
+    let document = reader.document;
+    document.visit(polygon, |key, holes| {
+        if !are_holes(reader, key, holes)? {
+            return Ok(());
+        }
+        rows.notice_constraints("boundary and holes");
+        document.visit(holes, |_, hole| {
+            let ring = match is_object(hole) {
+                true => document.fields(hole, POINTS)?.into_iter().flatten().next(),
+                false => Some(hole),
+            };
+            let ring =
+                ring.ok_or_else(|| document.unexpected(hole, "the points of a hole"))?;
+            reader.read_list(ring, rows)
+        })
+    })
 }
 
 struct Search<'r, 'a> {
     reader: &'r PointReader<'a>,
     found: Vec<Candidate<'a>>,
+    /// Keys to try, if nothing is found.
+    advice: Vec<Advice>,
 }
 
 impl<'a> Search<'_, 'a> {
     fn collect(
         &mut self,
-        value: Value<'a>,
+        [parent, value]: [Value<'a>; 2],
         path: String,
         depth: usize,
     ) -> Result<(), ReadError> {
@@ -107,21 +161,30 @@ impl<'a> Search<'_, 'a> {
             return Ok(());
         }
         if let Some(kind) = self.kind(value)? {
-            self.found.push(Candidate { path, value, kind });
+            self.found.push(Candidate { path, value, parent, kind });
             return Ok(());
         }
         if is_list(value) && !first_item(value).is_some_and(is_container) {
             return Ok(());
         }
         let mut position = 0;
+        let mut numeric_keys = Vec::new();
         self.reader.document.visit(value, |key, inner| {
             let step = if is_list(value) { &position.to_string() } else { key };
             position += 1;
-            if is_among(key, &NOT_POINTS) {
+            if is_among(key, &NOT_POINTS) || are_holes(self.reader, key, inner)? {
                 return Ok(());
             }
+            if self.advice.len() < MAX_TRIALS
+                && is_object(value)
+                && is_number(scalar(first_item(inner).unwrap_or(inner)))
+            {
+                numeric_keys.push(key.to_owned());
+                self.advice
+                    .extend(numeric_keys.last_chunk().cloned().map(Advice::columns));
+            }
             let dot = if path.is_empty() { "" } else { "." };
-            self.collect(inner, format!("{path}{dot}{step:.40}"), depth + 1)
+            self.collect([value, inner], format!("{path}{dot}{step:.40}"), depth + 1)
         })
     }
 
@@ -131,8 +194,8 @@ impl<'a> Search<'_, 'a> {
             return Ok(Some(Kind::GeoJson));
         }
         if is_object(value) {
-            if let Some(lists) = reader.parallel_lists(value)? {
-                return Ok(Some(Kind::Parallel(lists)));
+            if let Some((lists, named)) = reader.parallel_lists(value)? {
+                return Ok(Some(Kind::Parallel(lists, named)));
             }
             // Points by their names. Two may be a range, and have no triangulation.
             let members = reader.document.members(value)?;
@@ -174,8 +237,8 @@ impl<'a> Search<'_, 'a> {
             ));
         }
         let message = "no coordinates: no list holds points such as [1, 2] or \
-                       {\"x\": 1, \"y\": 2}; --columns names other keys";
-        self.found.pop().ok_or_else(|| document.error(root, message))
+                       {\"x\": 1, \"y\": 2}";
+        self.found.pop().ok_or_else(|| document.error(root, message).advise(self.advice))
     }
 }
 

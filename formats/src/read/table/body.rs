@@ -1,173 +1,121 @@
 //! Reads a table's rows, once its layout is known.
 
+use super::columns::Source;
 use super::layout::Layout;
 use super::numbers::{Spelling, is_numeric};
-use super::plain;
 use super::records::{Record, Records};
+use super::{geometry, plain};
 use crate::read::error::{ReadError, quote};
 use crate::read::lines::Lines;
-use crate::read::number::is_integer;
-use crate::read::options::{Delimiter, ReadOptions};
+use crate::read::number::{is_integer, parse_coordinate};
+use crate::read::options::ReadOptions;
 use crate::read::rows::Rows;
+use crate::read::vertices::Vertices;
 
-/// Which rows below the first are spelled as integers, as counts and indices are.
-#[derive(Default)]
-pub(super) struct Spelled {
-    pub rows: usize,
-    /// How many x are, and how many y.
-    pub integers: [usize; 2],
-    /// How many rows have two.
-    pub integer_rows: usize,
-    /// How many such rows end the table.
-    pub integer_rows_at_end: usize,
-}
+const SUMMARIES: [&str; 5] = ["total", "totals", "sum", "mean", "average"];
 
-impl Spelled {
-    fn add(&mut self, [x, y]: [bool; 2]) {
-        self.rows += 1;
-        self.integers[0] += usize::from(x);
-        self.integers[1] += usize::from(y);
-        self.integer_rows += usize::from(x && y);
-        self.integer_rows_at_end = if x && y { self.integer_rows_at_end + 1 } else { 0 };
-    }
-}
-
+/// Returns which coordinates are spelled as integers, as counts and indices are. It has
+/// nothing for a geometry, or for a row that could be a comment.
 pub(super) fn read(
     lines: &Lines,
-    delimiter: Delimiter,
     layout: &Layout,
     options: &ReadOptions,
     rows: &mut Rows,
-) -> Result<Spelled, ReadError> {
-    let mut body = Body {
-        layout,
-        delimiter,
-        spelling: Spelling::new(options.decimal),
-        spelled: Spelled::default(),
-        commented_row: None,
-        odd_row: None,
-        has_sections: false,
-    };
-    let mut records = Records::new(lines, delimiter);
-    let mut record = Record::default();
-    let mut last_row = Record::default();
-    while records.read(&mut record)? {
-        if body.take(&record, rows)? {
-            std::mem::swap(&mut record, &mut last_row);
-            if body.take_plain_rows(&mut records.lines, rows)? {
-                last_row.fields.clear();
+) -> Result<Vec<[bool; 2]>, ReadError> {
+    let Layout { width, source, delimiter, .. } = layout;
+    let first = layout.sample[0];
+    let is_plain = matches!(source, Source::Pair([0, 1], _)) && *width == 2;
+    let mut spelling = Spelling::new(options.decimal);
+    let mut integers = Vec::new();
+    let mut vertices = Vertices::default();
+    let mut records = Records::new(lines, *delimiter);
+    let [mut row, mut last_row] = [Record::default(), Record::default()];
+    while records.read(&mut row)? {
+        if row.line <= layout.top || row.is_comment() && !is_named_so(&row, layout, rows)
+        {
+            continue;
+        }
+        if row.is_section() {
+            rows.notice_constraints("outline and holes");
+            continue;
+        }
+        // Positions mean the same in a row of any width.
+        if !row.fits(*width) && !options.has_positions() {
+            return Err(row.misfit(*width, *delimiter));
+        } else if !row.fits(*width) {
+            let remark = "differ in width, and both are taken as points";
+            rows.first_caveat(remark, || {
+                format!("line {} and line {}", row.line, first.line)
+            });
+        }
+        match source {
+            Source::Geometry(column) => {
+                geometry::add(row.line, row.field(*column), &mut vertices)?
+            }
+            Source::Pair(columns, constants) => {
+                let fields = columns.map(|column| row.field(column));
+                let [x, y] = fields.map(|field| spelling.plain(row.line, field));
+                rows.push(row.line, [&x?, &y?])
+                    .map_err(|error| error.showing(row.text))?;
+                let varies =
+                    |(at, _): &&(usize, _)| !is_same(row.field(*at), first.field(*at));
+                if let Some((_, error)) = constants.iter().find(varies) {
+                    return Err(error.clone().on(row.line));
+                }
+                integers.extend((!row.is_comment()).then(|| fields.map(is_integer)));
             }
         }
-    }
-    if options.columns.is_none() {
-        check_not_summary(&last_row)?;
-    }
-    body.finish(rows)
-}
-
-struct Body<'a> {
-    layout: &'a Layout,
-    delimiter: Delimiter,
-    spelling: Spelling,
-    spelled: Spelled,
-    /// The first comment that would be a row without its `#`.
-    commented_row: Option<usize>,
-    /// The first row of another width, where the user's positions allow such.
-    odd_row: Option<usize>,
-    has_sections: bool,
-}
-
-impl Body<'_> {
-    /// Whether the record was a point.
-    fn take(&mut self, record: &Record, rows: &mut Rows) -> Result<bool, ReadError> {
-        let Layout { columns, first_line, .. } = *self.layout;
-        if record.is_comment {
-            // Where names come first, "#7" may be one.
-            if !columns.contains(&0)
-                && columns.iter().all(|&c| is_numeric(record.field(c)))
-            {
-                self.commented_row.get_or_insert(record.line);
-            }
-            return Ok(false);
-        }
-        if record.line < first_line {
-            return Ok(false);
-        }
-        if record.is_section() {
-            self.has_sections = true;
-            return Ok(false);
-        }
-        match self.layout.check_width(record, self.delimiter) {
-            Err(_) if self.layout.takes_any_width => {
-                self.odd_row.get_or_insert(record.line);
-            }
-            checked => checked?,
-        }
-        let fields = columns.map(|column| record.field(column));
-        let [x, y] = fields.map(|field| self.spelling.plain(record.line, field));
-        rows.push(record.line, [&x?, &y?])?;
-        if record.line > first_line {
-            self.spelled.add(fields.map(is_integer));
-        }
-        Ok(true)
-    }
-
-    /// Consumes the lines that hold just `x y`, and tells whether there were any.
-    fn take_plain_rows(
-        &mut self,
-        lines: &mut Lines,
-        rows: &mut Rows,
-    ) -> Result<bool, ReadError> {
-        if self.layout.columns != [0, 1] || self.layout.width != 2 {
-            return Ok(false);
-        }
-        let first_line = lines.number;
-        let takes_points = self.spelling.is_settled_on_points();
-        while let Some(row) = plain::row(lines.rest.as_bytes(), self.delimiter.byte())
-            && (takes_points || row.is_integer == [true; 2])
+        std::mem::swap(&mut row, &mut last_row);
+        let lines = &mut records.lines;
+        while is_plain
+            && let Some(row) = plain::row(lines.rest.as_bytes(), delimiter.byte())
+            && (spelling.is_settled_on_points() || row.is_integer == [true; 2])
         {
             rows.push_parsed(row.point)
                 .map_err(|fault| ReadError::at(lines.number, fault))?;
-            self.spelled.add(row.is_integer);
+            integers.push(row.is_integer);
             lines.rest = &lines.rest[row.bytes..];
             lines.number += 1;
         }
-        Ok(lines.number > first_line)
     }
-
-    fn finish(self, rows: &mut Rows) -> Result<Spelled, ReadError> {
-        self.spelling.finish(self.delimiter, rows)?;
-        if let Some(line) = self.commented_row {
-            rows.caveat(format!(
-                "line {line}: rows that start with # are skipped as comments; quote a \
-                 name that starts so"
-            ));
-        }
-        if let Some(line) = self.odd_row {
-            rows.caveat(format!(
-                "line {line} and line {} differ in their number of fields, and both are \
-                 taken as points; remove any counts, edges or faces",
-                self.layout.width_line
-            ));
-        }
-        if self.has_sections {
-            rows.notice_constraints("outline and holes");
-        }
-        Ok(self.spelled)
+    let is_summary =
+        |field: &&str| SUMMARIES.contains(&&*field.trim_end_matches(':').to_lowercase());
+    if options.columns.is_none() && last_row.fields.iter().any(is_summary) {
+        return Err(last_row.error("looks like a summary; remove it, or rename a point"));
     }
+    spelling.finish(*delimiter, rows)?;
+    vertices.finish_map(options.columns.as_ref(), rows)?;
+    Ok(integers)
 }
 
-fn check_not_summary(last_row: &Record) -> Result<(), ReadError> {
-    let is_summary = |field: &&&str| {
-        ["total", "totals", "sum", "mean", "average"]
-            .contains(&field.trim_end_matches(':').to_lowercase().as_str())
+/// Whether a comment is a row whose name starts with the comment's mark, as `#1 well`
+/// does. `# P7`, or `#P7` below `P6`, is a row that was commented out.
+fn is_named_so(comment: &Record, layout: &Layout, rows: &mut Rows) -> bool {
+    let has_point = match layout.source {
+        Source::Pair(columns, _) => {
+            columns.iter().all(|&column| column > 0 && is_numeric(comment.field(column)))
+        }
+        Source::Geometry(column) => {
+            column > 0 && geometry::is_geometry(comment.field(column))
+        }
     };
-    let Some(label) = last_row.fields.iter().find(is_summary) else { return Ok(()) };
-    Err(ReadError::at(
-        last_row.line,
-        format!(
-            "the row {} looks like a summary; remove it, or rename it if it is a point",
-            quote(label)
-        ),
-    ))
+    if !has_point || !comment.fits(layout.width) {
+        return false;
+    }
+    let letters = |row: &Record| row.field(0).replace(char::is_numeric, "");
+    let is_alike = |row: &&Record| !row.is_comment() && letters(row) == letters(comment);
+    let is_row = !comment.text.starts_with("# ") && !layout.sample.iter().any(is_alike);
+    let remark = match is_row {
+        true => "is taken as a row; to make it a comment, start it with # and a space",
+        false => "is skipped as a comment; if it is a row, quote its name",
+    };
+    rows.first_caveat(remark, || {
+        format!("line {}: {}", comment.line, quote(comment.text))
+    });
+    is_row
+}
+
+fn is_same(one: &str, other: &str) -> bool {
+    let value = |text| parse_coordinate(text).ok();
+    one.eq_ignore_ascii_case(other) || value(one).is_some_and(|v| Some(v) == value(other))
 }

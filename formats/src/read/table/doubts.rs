@@ -1,133 +1,179 @@
-//! Rows of a table without a header that fit it, and may be no points: counts, pandas'
-//! column numbers, and edges.
+//! Rows that fit a table and may be no points: counts, pandas' column numbers, and edges.
 //!
-//! Such rows are integers. Among decimals they stand out, and where the evidence is clear
-//! they are dropped. Among other integers they stay points. Each case gets a notice.
+//! They are dropped if the whole file agrees with that reading and they stand out from
+//! the points. Otherwise they stay points. Each case gets a notice.
 
 use melt_geometry::Decimal;
 
-use super::body::Spelled;
-use super::records::Record;
+use super::columns::Source;
+use super::layout::{Header, Layout};
+use crate::read::advice::Advice;
 use crate::read::counted::edges;
 use crate::read::error::quote;
 use crate::read::lines::Lines;
 use crate::read::number::whole;
-use crate::read::options::Delimiter;
+use crate::read::options::{Delimiter, ReadOptions};
 use crate::read::rows::Rows;
 
-/// Fewer points have no triangulation, so a smaller number is no count.
+/// Fewer points have no triangulation, so a smaller number is no count of all.
 const MIN_POINTS: usize = 3;
-/// A list of edges is taken to have at least this many.
-const MIN_EDGES: usize = 2;
+/// A list of edges, or a chain of points, is taken to have at least this many.
+const MIN_RUN: usize = 2;
+
+/// What else the first row could be, the flag that reads it so, and whether that is clear.
+struct Doubt(&'static str, Option<String>, bool);
 
 /// A table that has been read.
-pub(super) struct Table<'a> {
-    pub lines: Lines<'a>,
-    pub delimiter: Delimiter,
-    pub first: &'a Record<'a>,
-    pub spelled: Spelled,
-    /// Whether a first column was set aside because it counts the rows, from the first
-    /// on.
-    pub has_ids: bool,
-    /// Whether the user said that it is a table, so that no row may be dropped.
-    pub is_stated: bool,
+struct Table<'a> {
+    lines: &'a Lines<'a>,
+    layout: &'a Layout<'a>,
+    points: &'a [[Decimal; 2]],
+    /// Which coordinates are spelled as integers.
+    is_integer: &'a [[bool; 2]],
+    /// How many rows below the first have two such, and how many of those end the table.
+    integers: usize,
+    at_end: usize,
 }
 
-/// What else the first row could be.
-struct Doubt {
-    meaning: &'static str,
-    /// What reads it so, if skipping it does not.
-    flag: Option<&'static str>,
-    is_clear: bool,
+pub(super) fn settle(
+    lines: &Lines,
+    layout: &Layout,
+    is_integer: &[[bool; 2]],
+    options: &ReadOptions,
+    rows: &mut Rows,
+) {
+    // Names and ids vouch for their rows.
+    let has_ids =
+        options.columns.is_none() && !matches!(layout.source, Source::Pair([0, _], _));
+    let points = rows.points();
+    if layout.header == Header::Certain || has_ids || is_integer.len() != points.len() {
+        return;
+    }
+    let below = is_integer.iter().skip(1).map(|row| *row == [true; 2]);
+    let integers = below.clone().filter(|&is| is).count();
+    let at_end = below.rev().take_while(|&is| is).count();
+    let table = Table { lines, layout, points, is_integer, integers, at_end };
+    let has_edges = layout.header == Header::None && table.ends_in_edges();
+    let others = [table.first_row(), table.two_sides()].into_iter().flatten();
+    let doubts = table.rings().into_iter().chain(others.map(|doubt| (doubt, vec![0])));
+    if let Some((Doubt(meaning, flag, is_clear), dropped)) = doubts.min_by_key(|d| !d.0.2)
+    {
+        let (line, text) = (layout.sample[0].line, quote(layout.sample[0].text));
+        if is_clear && options.format.is_none() {
+            rows.remove(&dropped);
+            let advice = Advice::new("if it is a point", "--format table");
+            rows.doubt(format!("line {line}: {text} is taken as {meaning}"), [advice]);
+        } else if is_clear || options.format.is_none() {
+            let notice =
+                format!("line {line}: {text} stays a point, but may be {meaning}");
+            rows.doubt(notice, flag.map(|flag| Advice::new("if it is", flag)));
+        }
+    }
+    if has_edges {
+        rows.caveat(format!("the last {at_end} rows stay points, but look like edges"));
+    }
 }
 
 impl Table<'_> {
-    pub fn settle(&self, rows: &mut Rows) {
-        let line = self.first.line;
-        let text = quote(&self.first.fields.join(" "));
-        match self.doubt() {
-            Some(Doubt { meaning, is_clear: true, .. }) if !self.is_stated => {
-                rows.remove_first();
-                rows.caveat(format!(
-                    "line {line}: {text} is taken as {meaning}; if it is a point, pass \
-                     --format table"
-                ));
-            }
-            Some(Doubt { meaning, flag, is_clear }) if is_clear || !self.is_stated => {
-                let flag = flag.map_or(format!("--skip-lines {line}"), str::to_owned);
-                rows.caveat(format!(
-                    "line {line}: {text} is taken as a point; if it is {meaning}, \
-                     pass {flag}"
-                ));
-            }
-            _ => {}
-        }
-        if self.ends_in_edges(rows) {
-            rows.caveat(format!(
-                "the last {} rows are taken as points, though they look like edges \
-                 between the others; if they are, remove them and any line of counts",
-                self.spelled.integer_rows_at_end
-            ));
-        }
+    fn skip(&self) -> Option<String> {
+        Some(format!("--skip-lines {}", self.layout.sample[0].line))
     }
 
-    fn doubt(&self) -> Option<Doubt> {
-        if self.has_ids {
-            return None;
-        }
-        let Spelled { rows, integers, integer_rows, .. } = self.spelled;
-        let fields = &self.first.fields[..self.first.width()];
-        let numbers: Vec<usize> =
-            fields.iter().copied().map(whole).collect::<Option<_>>()?;
-        let has_decimals = integer_rows < rows;
-        let decimal_part = rows - self.spelled.integer_rows_at_end;
-        let doubt = |meaning, flag, is_clear| Some(Doubt { meaning, flag, is_clear });
-        match numbers[..] {
+    fn is_mostly_decimal(&self) -> bool {
+        2 * (self.integers + 1) < self.points.len()
+    }
+
+    /// The values of a row, if they could be counts in any spelling.
+    fn counts(&self, row: usize) -> Option<[usize; 2]> {
+        let [x, y] = self.points.get(row)?.each_ref().map(|v| whole(&v.to_string()));
+        Some([x?, y?])
+    }
+
+    fn first_row(&self) -> Option<Doubt> {
+        let first = self.layout.sample[0];
+        let numbers = first.fields[..first.width()].iter().copied().map(whole);
+        let numbers: Vec<usize> = numbers.collect::<Option<_>>()?;
+        let below = self.points.len().checked_sub(1)?;
+        let has_decimals = self.integers < below;
+        let text = Lines::new(self.lines.rest, first.line - self.lines.number);
+        Some(match numbers[..] {
+            _ if self.layout.header != Header::None => return None,
             // pandas gives every float of a column its decimal point.
             _ if numbers.iter().copied().eq(0..numbers.len()) => {
-                let is_clear =
-                    self.delimiter != Delimiter::Space && integers.contains(&0);
-                doubt("pandas' header of column numbers", None, is_clear)
+                let is_float =
+                    |at: usize| self.is_integer[1..].iter().all(|row| !row[at]);
+                let is_csv = self.layout.delimiter != Delimiter::Space;
+                Doubt("pandas' header", self.skip(), is_csv && (0..2).any(is_float))
             }
-            [2, count] if count == rows => {
-                doubt("a dimension and a count", Some("--format qhull"), has_decimals)
+            [2, n] if n == below => Doubt(
+                "a dimension and a count",
+                Some("--format qhull".into()),
+                has_decimals,
+            ),
+            [n, 2] if n == below => {
+                Doubt("a count and a dimension", self.skip(), has_decimals)
             }
-            [count, 2] if count == rows => {
-                doubt("a count and a dimension", None, has_decimals)
+            [n, ..] if n < MIN_POINTS => return None,
+            [_, _] if edges::fit(&text).is_some() => Doubt(
+                "the counts of points and edges",
+                Some("--format edges".into()),
+                false,
+            ),
+            [n, ..] if n == below || self.integers == 0 => {
+                Doubt("a line of counts", self.skip(), false)
             }
-            [count, ..] if count < MIN_POINTS => None,
-            [count, indexed]
-                if count.checked_add(indexed) == Some(rows) && self.fits_edges() =>
+            [n, m, ..]
+                if n < below
+                    && (has_decimals
+                        && (m < 2 && self.is_mostly_decimal()
+                            || n + self.at_end >= below)
+                        || m == below - n && numbers.len() > 2) =>
             {
-                doubt("the numbers of points and edges", Some("--format edges"), false)
+                Doubt("a line of counts", None, false)
             }
-            [count, ..] if count == rows || integer_rows == 0 => {
-                doubt("a line of counts", None, false)
-            }
-            // Skipping this line would leave what follows the points to be read.
-            [count, ..] if has_decimals && (decimal_part..rows).contains(&count) => {
-                doubt("a line of counts", Some("only the points"), false)
-            }
-            [count, others, _, ..] if count.checked_add(others) == Some(rows) => {
-                doubt("a line of counts", Some("only the points"), false)
-            }
-            _ => None,
-        }
+            _ => return None,
+        })
     }
 
-    fn fits_edges(&self) -> bool {
-        let above = self.first.line - self.lines.number;
-        edges::fit(&Lines::new(self.lines.rest, above)).is_some()
+    /// Two counts that add up to the rows below, as of an airfoil's upper and lower side.
+    fn two_sides(&self) -> Option<Doubt> {
+        let [upper, lower] = self.counts(0)?;
+        let (first, others) = self.points.split_first()?;
+        let [row, next] = self.layout.sample.first_chunk()?;
+        let stands_out = next.line > row.line + 1
+            || row.field(0).ends_with('.') && !next.field(0).ends_with('.')
+            || others.iter().all(|point| point[0] < first[0] && point[1] < first[1]);
+        let is_clear = stands_out && self.is_mostly_decimal() && self.at_end < MIN_RUN;
+        (upper.min(lower) >= MIN_RUN && upper.checked_add(lower) == Some(others.len()))
+            .then_some(Doubt("the counts of two chains", self.skip(), is_clear))
+    }
+
+    /// A count and a flag above each ring, as Surfer writes them, and their rows.
+    fn rings(&self) -> Option<(Doubt, Vec<usize>)> {
+        let (mut tops, mut top) = (Vec::new(), 0);
+        let [mut are_closed, mut are_flags] = [true; 2];
+        while tops.is_empty() || top < self.points.len() {
+            let [count, flag] = self.counts(top)?;
+            let ring =
+                self.points[top + 1..].get(..count).filter(|_| count >= MIN_RUN)?;
+            are_closed &= count > MIN_POINTS && ring.first() == ring.last();
+            are_flags &= flag <= 1;
+            tops.push(top);
+            top += 1 + count;
+        }
+        let stand_out = tops.iter().all(|&top| self.is_integer[top] == [true; 2])
+            && (self.integers < tops.len() || are_flags && self.is_mostly_decimal());
+        let meaning = "one of the counts above rings, whose edges are ignored";
+        (are_closed || tops.len() > 1 && (are_flags || stand_out))
+            .then_some((Doubt(meaning, None, are_closed || stand_out), tops))
     }
 
     /// Whether mostly decimal rows are followed by integers that could be their indices.
-    fn ends_in_edges(&self, rows: &Rows) -> bool {
-        let Spelled { integer_rows, integer_rows_at_end: edges, .. } = self.spelled;
-        let (points, tail) = rows.points().split_at(rows.len().saturating_sub(edges));
-        let are_decimals = 2 * (integer_rows - edges + 1) < points.len();
+    fn ends_in_edges(&self) -> bool {
+        let (points, tail) = self.points.split_at(self.points.len() - self.at_end);
         let indices = Decimal::from(0)..=Decimal::from(points.len() as i64);
-        edges >= MIN_EDGES
-            && are_decimals
+        tail.len() >= MIN_RUN
+            && 2 * (self.integers - tail.len() + 1) < points.len()
             && tail.as_flattened().iter().all(|index| indices.contains(index))
     }
 }

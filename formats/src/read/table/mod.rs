@@ -1,11 +1,12 @@
 //! Plain columns, CSV and TSV.
 //!
-//! The top of the file decides the delimiter and the layout. Every row must then fit that
-//! decision. At the end, `doubts` looks for rows that fit and are no points.
+//! The top of the file suggests one delimiter and one layout. Every line must then agree
+//! with them, or it is shown. At the end, `doubts` looks for rows that are no points.
 
 mod body;
 mod columns;
 mod doubts;
+mod geometry;
 mod layout;
 mod numbers;
 mod plain;
@@ -16,35 +17,22 @@ use super::error::ReadError;
 use super::lines::Lines;
 use super::options::{Delimiter, ReadOptions};
 use super::rows::Rows;
-use doubts::Table;
 use sample::Sample;
 
 pub(super) fn read(
-    lines: &Lines,
+    mut lines: Lines,
     options: &ReadOptions,
     rows: &mut Rows,
 ) -> Result<(), ReadError> {
-    let mut lines = lines.clone();
     let hint = separator_hint(&mut lines);
     let sample = Sample::take(&lines, options.delimiter.or(hint));
-    let layout = layout::find(&sample, options.columns.as_ref(), rows)
+    let layout = layout::find(&sample, options, rows)
         .map_err(|error| sample.failure.clone().unwrap_or(error))?;
-    let spelled = body::read(&lines, sample.delimiter, &layout, options, rows)?;
+    let is_integer = body::read(&lines, &layout, options, rows)?;
     if let Some(declared) = layout.declared {
         return declared.check(rows.len());
     }
-    let first = sample.records.iter().find(|record| record.line == layout.first_line);
-    if let Some(first) = first.filter(|_| !layout.has_header) {
-        let table = Table {
-            lines,
-            delimiter: sample.delimiter,
-            first,
-            spelled,
-            has_ids: options.columns.is_none() && layout.columns[0] > 0,
-            is_stated: options.format.is_some(),
-        };
-        table.settle(rows);
-    }
+    doubts::settle(&lines, &layout, &is_integer, options, rows);
     Ok(())
 }
 

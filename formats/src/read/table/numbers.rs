@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use crate::read::advice::Advice;
 use crate::read::error::{ReadError, quote};
 use crate::read::number::{is_number, is_whole};
 use crate::read::options::{DecimalMark, Delimiter};
@@ -56,44 +57,24 @@ fn plain(field: &str, mark: DecimalMark) -> Cow<'_, str> {
     }
 }
 
-fn with_given_mark(
-    line: usize,
-    field: &str,
-    mark: DecimalMark,
-) -> Result<Cow<'_, str>, ReadError> {
-    match plain(field, mark) {
-        Cow::Borrowed(text) if mark == DecimalMark::Comma && text.contains('.') => {
-            let message =
-                format!("{} has a decimal point, despite --decimal comma", quote(field));
-            Err(ReadError::at(line, message))
-        }
-        number => Ok(number),
-    }
-}
-
-/// Where a mark first appeared, and whether any number proves it to be a decimal mark.
-struct Sighting {
-    line: usize,
-    example: String,
-    is_decimal: bool,
-}
-
 /// Reads the coordinates of one table, which must agree on their decimal mark.
 pub(super) struct Spelling {
     given: Option<DecimalMark>,
-    point: Option<Sighting>,
-    comma: Option<Sighting>,
+    /// The first number with a mark: that mark, its line and itself.
+    first: Option<(char, usize, String)>,
+    /// Whether a number proves that the mark is not one of thousands.
+    is_proved: bool,
 }
 
 impl Spelling {
     pub fn new(given: Option<DecimalMark>) -> Spelling {
-        Spelling { given, point: None, comma: None }
+        Spelling { given, first: None, is_proved: false }
     }
 
     /// Whether further numbers with one point and nothing else need no looking at.
     pub fn is_settled_on_points(&self) -> bool {
         self.given == Some(DecimalMark::Point)
-            || self.point.as_ref().is_some_and(|point| point.is_decimal)
+            || self.is_proved && matches!(self.first, Some(('.', ..)))
     }
 
     pub fn plain<'a>(
@@ -101,78 +82,55 @@ impl Spelling {
         line: usize,
         field: &'a str,
     ) -> Result<Cow<'a, str>, ReadError> {
-        if let Some(mark) = self.given {
-            return with_given_mark(line, field, mark);
+        match self.given.map(|mark| (mark, plain(field, mark))) {
+            Some((DecimalMark::Comma, Cow::Borrowed(text))) if text.contains('.') => {
+                let cause = "has a decimal point, despite --decimal comma";
+                return Err(ReadError::at(line, format!("{} {cause}", quote(field))));
+            }
+            Some((_, number)) => return Ok(number),
+            None => {}
         }
-        // The usual case, quickly. Commas, spaces and apostrophes all come before the
-        // minus sign in ASCII.
-        if self.is_settled_on_points() && field.bytes().min() >= Some(b'-') {
-            return Ok(Cow::Borrowed(field));
-        }
-        let count =
-            |marks: &[u8]| field.bytes().filter(|byte| marks.contains(byte)).count();
-        let [points, commas, spaces] = [count(b"."), count(b","), count(b" '")];
-        let (sighting, mark) = match (points, commas, spaces) {
-            (0, 0, 0) => return Ok(Cow::Borrowed(field)),
-            (1, 0, 0) => (&mut self.point, '.'),
-            (0, 1, 0) if is_numeric(field) => (&mut self.comma, ','),
-            _ if is_numeric(field) => {
-                let advice =
-                    "name the decimal mark with --decimal point or --decimal comma";
-                return Err(ReadError::at(
-                    line,
-                    format!("{} has thousands separators; {advice}", quote(field)),
-                ));
+        let mut marks = field.chars().filter(|c| ['.', ',', ' ', '\''].contains(c));
+        let mark = match (marks.next(), marks.next()) {
+            (Some('.'), None) => '.',
+            (Some(','), None) if is_numeric(field) => ',',
+            (Some(_), _) if is_numeric(field) => {
+                return Err(ambiguous(line, format!("{} has thousands", quote(field))));
             }
             _ => return Ok(Cow::Borrowed(field)),
         };
-        let sighting = sighting.get_or_insert_with(|| Sighting {
-            line,
-            example: quote(field),
-            is_decimal: false,
-        });
-        sighting.is_decimal = sighting.is_decimal || !is_grouped(field, mark);
-        Ok(if mark == ',' {
-            Cow::Owned(field.replace(',', "."))
-        } else {
-            Cow::Borrowed(field)
-        })
+        let first = self.first.get_or_insert_with(|| (mark, line, quote(field)));
+        if first.0 != mark {
+            return Err(ambiguous(line, format!("{} follows {}", quote(field), first.2)));
+        }
+        self.is_proved = self.is_proved || !is_grouped(field, mark);
+        Ok(if mark == ',' { field.replace(',', ".").into() } else { field.into() })
     }
 
     /// Refuses a table whose numbers could be a thousand times larger than they were
     /// taken to be.
     pub fn finish(self, delimiter: Delimiter, rows: &mut Rows) -> Result<(), ReadError> {
-        const ADVICE: &str = "--decimal point or --decimal comma settles it";
-        match (self.point, self.comma) {
-            (Some(point), Some(comma)) => Err(ReadError::at(
-                point.line.max(comma.line),
-                format!(
-                    "both {} and {} occur, so the decimal mark is ambiguous; {ADVICE}",
-                    point.example, comma.example
-                ),
-            )),
-            (None, Some(Sighting { line, example, is_decimal: false }))
-                if delimiter != Delimiter::Semicolon =>
-            {
-                Err(ReadError::at(
-                    line,
-                    format!(
-                        "{example} is ambiguous: its comma may mark decimals or \
-                         thousands; {ADVICE}"
-                    ),
-                ))
-            }
-            (Some(Sighting { line, example, is_decimal: false }), None)
-            | (None, Some(Sighting { line, example, is_decimal: false }))
-                if delimiter == Delimiter::Semicolon =>
-            {
-                rows.caveat(format!(
-                    "line {line}: {example} is taken to have decimals, not thousands; \
-                     {ADVICE}"
-                ));
+        match self.first.filter(|_| !self.is_proved) {
+            Some((_, line, example)) if delimiter == Delimiter::Semicolon => {
+                let sense = "is taken to have decimals, not thousands";
+                rows.doubt(format!("line {line}: {example} {sense}"), marks());
                 Ok(())
+            }
+            Some((',', line, example)) => {
+                Err(ambiguous(line, example + " may have thousands"))
             }
             _ => Ok(()),
         }
     }
+}
+
+fn marks() -> [Advice; 2] {
+    ["point", "comma"].map(|mark| {
+        Advice::new(format!("if a {mark} marks decimals"), format!("--decimal {mark}"))
+    })
+}
+
+fn ambiguous(line: usize, evidence: String) -> ReadError {
+    let message = format!("{evidence}, so the decimal mark is ambiguous");
+    ReadError::at(line, message).advise(marks())
 }

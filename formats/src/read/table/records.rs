@@ -3,36 +3,26 @@
 //! A CSV library would not do: it knows neither runs of spaces nor trailing comments, and
 //! it lets an unclosed quote swallow the rest of a file without a word.
 
-use crate::read::error::ReadError;
+use super::geometry::is_geometry;
+use super::numbers::{is_number_like, is_numeric};
+use crate::read::error::{ReadError, quote};
 use crate::read::lines::Lines;
+use crate::read::number::is_whole;
 use crate::read::options::Delimiter;
+use crate::read::wkt;
 
 const MAX_FIELDS: usize = 10_000;
 
 /// The words that part the sections of poly2tri's files.
 const SECTIONS: [&str; 2] = ["HOLE", "STEINER"];
 
-/// Why a line does not split.
-#[derive(Debug, thiserror::Error)]
-enum SplitError {
-    #[error("more columns than the limit of {MAX_FIELDS}")]
-    TooManyFields,
-    #[error("text follows a closing quote")]
-    TextAfterQuote,
-    #[error("a quote is never closed: is the file cut off?")]
-    OpenQuote,
-}
-
 #[derive(Clone, Default)]
 pub(super) struct Record<'a> {
     pub line: usize,
-    /// Without quotes and outer spaces. A comment's fields are what follows its `#`.
+    /// As it stands in the file.
+    pub text: &'a str,
+    /// Without quotes and outer spaces. A comment's fields are what follows its mark.
     pub fields: Vec<&'a str>,
-    pub is_comment: bool,
-    /// Whether the first field had quotes.
-    pub starts_quoted: bool,
-    /// Whether the last field had quotes.
-    pub ends_quoted: bool,
     /// Whether the text ends with it.
     pub is_last: bool,
 }
@@ -45,6 +35,52 @@ impl<'a> Record<'a> {
 
     pub fn field(&self, column: usize) -> &'a str {
         self.fields.get(column).copied().unwrap_or_default()
+    }
+
+    /// Whether it has `width` fields, but for empty ones at its end.
+    pub fn fits(&self, width: usize) -> bool {
+        (self.width()..=self.fields.len()).contains(&width)
+    }
+
+    pub fn error(&self, fault: &str) -> ReadError {
+        ReadError::at(self.line, format!("{} {fault}", quote(self.text)))
+    }
+
+    /// A row of another width has lost or gained a field, or it is no point at all.
+    pub fn misfit(&self, width: usize, delimiter: Delimiter) -> ReadError {
+        let found = self.width();
+        let hint = match found < width {
+            true if self.is_last && is_numeric(self.field(found - 1)) => "is it cut off?",
+            false if delimiter == Delimiter::Comma => "numbers with commas need quotes",
+            _ => "is it a count or a footer?",
+        };
+        self.error(&format!("is no row of {width} fields, as every point is: {hint}"))
+    }
+
+    pub fn is_comment(&self) -> bool {
+        is_comment(self.text)
+    }
+
+    pub fn is_count(&self) -> bool {
+        !self.is_comment() && self.width() == 1 && is_whole(self.field(0))
+    }
+
+    pub fn has_geometry(&self) -> bool {
+        self.fields.iter().any(|field| is_geometry(field))
+    }
+
+    pub fn holds_a_point(&self) -> bool {
+        self.fields.iter().filter(|field| is_numeric(field)).nth(1).is_some()
+            || self.has_geometry()
+    }
+
+    pub fn resembles_a_point(&self) -> bool {
+        self.fields.iter().filter(|field| is_number_like(field)).nth(1).is_some()
+            || self.has_geometry()
+    }
+
+    pub fn is_row(&self) -> bool {
+        !self.is_comment() && self.holds_a_point()
     }
 
     pub fn is_section(&self) -> bool {
@@ -79,14 +115,10 @@ impl<'a> Records<'a> {
             record.line = self.lines.number;
             record.fields.clear();
             self.skip_spaces();
-            record.is_comment = self.lines.rest.starts_with('#')
-                && !is_spreadsheet_error(self.lines.rest);
-            if record.is_comment {
-                let comment = self
-                    .lines
-                    .next_verbatim()
-                    .unwrap_or_default()
-                    .trim_start_matches('#');
+            let start = self.lines.rest;
+            if is_comment(start) {
+                let line = self.lines.next_verbatim().unwrap_or_default();
+                let comment = line.trim_start_matches(['#', '%', '/']);
                 let mut inside =
                     Records { lines: Lines::new(comment, 0), delimiter: self.delimiter };
                 // A comment is free text, so it need not split.
@@ -96,6 +128,7 @@ impl<'a> Records<'a> {
             } else {
                 self.split(record).map_err(|error| ReadError::at(record.line, error))?;
             }
+            record.text = start[..start.len() - self.lines.rest.len()].trim_end();
             if !record.is_blank() {
                 return Ok(true);
             }
@@ -112,17 +145,13 @@ impl<'a> Records<'a> {
     }
 
     /// Consumes one record, with its line end.
-    fn split(&mut self, record: &mut Record<'a>) -> Result<(), SplitError> {
+    fn split(&mut self, record: &mut Record<'a>) -> Result<(), &'static str> {
         loop {
             if record.fields.len() == MAX_FIELDS {
-                return Err(SplitError::TooManyFields);
+                return Err("more columns than the limit of 10,000");
             }
             self.skip_spaces();
-            record.ends_quoted = self.lines.rest.starts_with('"');
-            if record.fields.is_empty() {
-                record.starts_quoted = record.ends_quoted;
-            }
-            record.fields.push(if record.ends_quoted {
+            record.fields.push(if self.lines.rest.starts_with('"') {
                 self.quoted_field()?
             } else {
                 self.bare_field()
@@ -134,7 +163,7 @@ impl<'a> Records<'a> {
                     self.lines.rest = &self.lines.rest[1..]
                 }
                 Some(_) if self.delimiter.is_none() => {}
-                Some(_) => return Err(SplitError::TextAfterQuote),
+                Some(_) => return Err("text follows a closing quote"),
             }
         }
         self.lines.next_verbatim();
@@ -148,14 +177,22 @@ impl<'a> Records<'a> {
             self.delimiter
                 .map_or(byte.is_ascii_whitespace(), |d| byte == d || byte == b'\n')
         };
+        // A geometry needs no quotes around its commas and spaces.
+        let start = match rest.starts_with(char::is_alphabetic) {
+            true => rest.lines().next().and_then(wkt::extent).unwrap_or(0),
+            false => 0,
+        };
         // The usual case, quickly: a field without spaces or `#` has nothing to trim.
         let simple =
             rest.bytes().position(|byte| !(b'-'..=b'z').contains(&byte) || byte == b';');
-        if let Some(end) = simple.filter(|&end| is_end(rest.as_bytes()[end])) {
+        if let Some(end) =
+            simple.filter(|&end| start == 0 && is_end(rest.as_bytes()[end]))
+        {
             self.lines.rest = &rest[end..];
             return &rest[..end];
         }
-        let mut field = &rest[..rest.bytes().position(is_end).unwrap_or(rest.len())];
+        let end = rest[start..].bytes().position(is_end).map(|end| start + end);
+        let mut field = &rest[..end.unwrap_or(rest.len())];
         // Between delimiters, `#` starts a comment only after a number: "Site #3" is a
         // name.
         if let Some(hash) = field.bytes().position(|byte| byte == b'#')
@@ -167,11 +204,13 @@ impl<'a> Records<'a> {
         field.trim()
     }
 
-    fn quoted_field(&mut self) -> Result<&'a str, SplitError> {
+    fn quoted_field(&mut self) -> Result<&'a str, &'static str> {
         let rest = &self.lines.rest[1..];
         let mut end = 0;
         loop {
-            end += rest[end..].find('"').ok_or(SplitError::OpenQuote)?;
+            end += rest[end..]
+                .find('"')
+                .ok_or("a quote is never closed: is the file cut off?")?;
             if !rest[end + 1..].starts_with('"') {
                 break;
             }
@@ -183,9 +222,10 @@ impl<'a> Records<'a> {
     }
 }
 
-/// A cell such as `#N/A` is a missing value, not the start of a comment.
-fn is_spreadsheet_error(text: &str) -> bool {
-    ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"]
-        .iter()
-        .any(|error| text.starts_with(error))
+/// A cell such as `#N/A` is a spreadsheet's missing value, and starts no comment.
+fn is_comment(text: &str) -> bool {
+    const ERRORS: [&str; 7] =
+        ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"];
+    (text.starts_with(['#', '%']) || text.starts_with("//"))
+        && !ERRORS.iter().any(|error| text.starts_with(error))
 }

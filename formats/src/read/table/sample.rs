@@ -25,22 +25,11 @@ pub(super) struct Sample<'a> {
     pub failure: Option<ReadError>,
 }
 
-/// Whether a record could hold a point.
-pub(super) fn has_two_numbers(record: &Record) -> bool {
-    !record.is_comment
-        && record.fields.iter().filter(|field| is_numeric(field)).nth(1).is_some()
-}
-
 impl<'a> Sample<'a> {
     pub fn take(lines: &Lines<'a>, given: Option<Delimiter>) -> Sample<'a> {
-        match given {
-            Some(delimiter) => Sample::split(lines, delimiter),
-            None => DELIMITERS
-                .map(|delimiter| Sample::split(lines, delimiter))
-                .into_iter()
-                .min_by_key(|sample| Reverse(sample.fit()))
-                .expect("there are delimiters"),
-        }
+        let delimiters = given.as_ref().map_or(&DELIMITERS[..], std::slice::from_ref);
+        let samples = delimiters.iter().map(|&delimiter| Sample::split(lines, delimiter));
+        samples.min_by_key(|sample| Reverse(sample.fit())).expect("there are delimiters")
     }
 
     fn split(lines: &Lines<'a>, delimiter: Delimiter) -> Sample<'a> {
@@ -50,7 +39,9 @@ impl<'a> Sample<'a> {
         while sample.records.len() < SAMPLE_LINES {
             match records.read(&mut record) {
                 Ok(true) => {
-                    sample.records.pop_if(|last| last.is_comment && record.is_comment);
+                    sample
+                        .records
+                        .pop_if(|last| last.is_comment() && record.is_comment());
                     sample.records.push(record.clone());
                 }
                 end => {
@@ -64,12 +55,13 @@ impl<'a> Sample<'a> {
 
     /// Greater is better: many rows with numbers, no numbers stuck together, and rows of
     /// one width.
-    fn fit(&self) -> (usize, bool, bool) {
+    fn fit(&self) -> (usize, usize, bool) {
         let rows: Vec<&Record> =
-            self.records.iter().filter(|record| has_two_numbers(record)).collect();
+            self.records.iter().filter(|record| record.is_row()).collect();
         if rows.is_empty() {
-            // Nothing will be read, and a failure says why more precisely.
-            return (0, self.failure.is_some(), false);
+            // Misspelled numbers, or else a failure, say best why nothing is read.
+            let near = self.records.iter().filter(|record| record.resembles_a_point());
+            return (0, near.count(), self.failure.is_some());
         }
         let is_stuck = |field: &&str| {
             !field.contains(char::is_alphabetic)
@@ -77,10 +69,7 @@ impl<'a> Sample<'a> {
                 && !is_numeric(field)
         };
         let is_clean = !rows.iter().any(|row| row.fields.iter().any(is_stuck));
-        (
-            rows.len(),
-            is_clean,
-            rows.windows(2).all(|pair| pair[0].fields.len() == pair[1].fields.len()),
-        )
+        let is_even = rows.iter().all(|row| row.fields.len() == rows[0].fields.len());
+        (rows.len(), usize::from(is_clean), is_even)
     }
 }

@@ -1,11 +1,14 @@
 //! GraphML whose nodes have coordinates: as data named x and y, or as yEd's boxes.
 
+use std::collections::BTreeMap;
+
 use roxmltree::Node;
 
 use super::document::{Document, is};
+use crate::read::advice::Advice;
 use crate::read::axes;
 use crate::read::error::{Fault, ReadError};
-use crate::read::number::{computed, parse_operand};
+use crate::read::number::{computed, is_number, parse_operand};
 use crate::read::options::Columns;
 use crate::read::rows::Rows;
 use crate::read::vertices::Vertices;
@@ -32,29 +35,40 @@ pub(super) fn read(
     if root.descendants().any(|element| is(&element, "edge")) {
         rows.notice_constraints("edges");
     }
-    let keys: Vec<Node> = root
-        .children()
-        .filter(|key| {
-            is(key, "key") && matches!(key.attribute("for"), None | Some("node" | "all"))
-        })
-        .collect();
-    let names: Vec<&str> = keys
-        .iter()
-        .map(|key| key.attribute("attr.name").or(key.attribute("id")).unwrap_or_default())
-        .collect();
+    // networkx declares one key for each type that an attribute's values have.
+    let mut keys = BTreeMap::<&str, Vec<Node>>::new();
+    for key in root.children().filter(|key| is(key, "key")) {
+        if matches!(key.attribute("for"), None | Some("node" | "all")) {
+            let name = key.attribute("attr.name").or(key.attribute("id"));
+            keys.entry(name.unwrap_or_default()).or_default().push(key);
+        }
+    }
+    let mut keys: Vec<_> = keys.into_iter().collect();
+    keys.sort_by_key(|(_, keys)| keys[0].id().get());
+    let (names, keys): (Vec<&str>, Vec<Vec<Node>>) = keys.into_iter().unzip();
     let named = match axes::find(&names, wanted) {
-        Some(named) => named.map_err(|why| document.error(root, why))?,
+        Some(named) => named.map_err(|error| error.on(document.line(root)))?,
         None if wanted.is_some() => {
             return Err(document.error(root, "no keys have the names in --columns"));
         }
-        None => return read_boxes(document, &nodes, rows),
+        None => {
+            let is_numeric = |&key: &usize| {
+                nodes
+                    .first()
+                    .and_then(|&node| value(node, &keys[key]))
+                    .is_some_and(is_number)
+            };
+            let numeric: Vec<usize> = (0..keys.len()).filter(is_numeric).collect();
+            let advice =
+                numeric.last_chunk().map(|pair| Advice::columns(pair.map(|key| key + 1)));
+            return read_boxes(document, &nodes, rows)
+                .map_err(|error| error.advise(advice));
+        }
     };
-    if named.is_geographic {
-        rows.notice_geographic();
-    }
+    named.notice(rows);
     let mut vertices = Vertices::default();
     for node in nodes {
-        let value = |column: usize| keys.get(column).and_then(|key| value(node, *key));
+        let value = |column: usize| keys.get(column).and_then(|keys| value(node, keys));
         let [x, y] = named.columns.map(|column| value(column).unwrap_or_default());
         let z = named.z.and_then(value).unwrap_or("0");
         vertices.push_lazily(&[x, y, z], || document.line(node))?;
@@ -62,13 +76,15 @@ pub(super) fn read(
     vertices.finish_map(None, rows)
 }
 
-/// A node's data for `key`, or else the key's default.
-fn value<'a>(node: Node<'a, '_>, key: Node<'a, '_>) -> Option<&'a str> {
-    let is_own =
-        |data: &Node| is(data, "data") && data.attribute("key") == key.attribute("id");
-    let holder = node.children().find(is_own);
-    let holder = holder.or_else(|| key.children().find(|child| is(child, "default")))?;
-    holder.text().map(str::trim)
+/// A node's data for one of `keys`, or else their default.
+fn value<'a>(node: Node<'a, '_>, keys: &[Node<'a, '_>]) -> Option<&'a str> {
+    let is_own = |data: &Node| {
+        is(data, "data")
+            && keys.iter().any(|key| key.attribute("id") == data.attribute("key"))
+    };
+    let default =
+        || keys.iter().flat_map(Node::children).find(|child| is(child, "default"));
+    node.children().find(is_own).or_else(default)?.text().map(str::trim)
 }
 
 fn read_boxes(
@@ -79,9 +95,7 @@ fn read_boxes(
     for &node in nodes {
         let frame =
             node.descendants().find(|inner| is(inner, "Geometry")).ok_or_else(|| {
-                let message = "no coordinates: no keys are named x and y; if others \
-                           hold them, name those with --columns";
-                document.error(node, message)
+                document.error(node, "no coordinates: no keys are named x and y")
             })?;
         let centre = |corner, extent| -> Result<_, Fault> {
             let corner = parse_operand(frame.attribute(corner).unwrap_or_default())?;
