@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 
-class NoticedArray(np.ndarray):  # type: ignore[type-arg]
+class NoticedArray(np.ndarray):
     """An array whose copies, slices and multiples keep its notices."""
 
     _notices: Sequence[str]
