@@ -57,12 +57,21 @@ def bounds(
     return _results.parse_bounds(_native.bounds(coordinates, _notices.of(points), limits))
 
 
-def verify(points: Points, solution: Solution | Mapping[str, Any] | FilePath) -> Verdict:
+def verify(
+    points: Points,
+    solution: Solution | Mapping[str, Any] | FilePath,
+    *,
+    time_limit: Time | None = None,
+) -> Verdict:
     """Checks a solution in exact arithmetic, and raises `Rejected` if it is false.
 
     `solution` is a result of `solve`, or the JSON of `melt solve --json`: as its text,
     parsed, or in a file. Only the verdict's `optimal_proved` says that it is optimal.
+
+    A solution that is not checked within `time_limit` raises `TimeoutError`, and one that
+    is too large to check `MemoryError`. Neither says that it is false.
     """
+    limits = Limits(time_limit, None)
     if isinstance(solution, Solution):
         document = solution.to_json().encode()
     elif isinstance(solution, Mapping):
@@ -71,5 +80,5 @@ def verify(points: Points, solution: Solution | Mapping[str, Any] | FilePath) ->
         document = solution.encode()
     else:
         document = file_content(solution)
-    verdict = _native.verify(_coordinates.from_points(points), document)
+    verdict = _native.verify(_coordinates.from_points(points), document, limits)
     return _results.parse_verdict(verdict)

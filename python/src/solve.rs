@@ -1,5 +1,6 @@
 //! Solving, bounding, verifying and drawing. Answers travel as the command's JSON.
 
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use melt_formats::Instance;
@@ -7,7 +8,7 @@ use melt_geometry::{PointId, Triangle};
 use melt_solver::choices::Choices;
 use melt_solver::{Engine, Options, Strategy};
 use melt_verify::VerifyError;
-use pyo3::exceptions::PyRuntimeError;
+use pyo3::exceptions::{PyMemoryError, PyRuntimeError, PyTimeoutError};
 use pyo3::prelude::*;
 
 use crate::coordinates::Coordinates;
@@ -94,13 +95,25 @@ pub(crate) fn verify(
     python: Python<'_>,
     coordinates: Coordinates,
     document: Vec<u8>,
+    limits: Limits,
 ) -> PyResult<String> {
-    interruptibly(python, Limits::default(), move |_| {
+    interruptibly(python, limits, move |clock| {
         let points = coordinates.point_set()?;
         let document = melt_formats::decode_text(&document).map_err(bad_input)?;
-        match melt_verify::verify(&points, &document) {
+        let observer = |_| match clock.control.should_stop() {
+            true => ControlFlow::Break(()),
+            false => ControlFlow::Continue(()),
+        };
+        let not_checked = |error| format!("not checked: {error}");
+        match melt_verify::verify_with(&points, &document, &observer) {
             Ok(verdict) => serde_json::to_string(&verdict).map_err(bad_input),
             Err(error @ VerifyError::Unreadable(..)) => Err(bad_input(error)),
+            Err(error @ VerifyError::OutOfTime) => {
+                Err(PyTimeoutError::new_err(not_checked(error)))
+            }
+            Err(error @ VerifyError::TooLarge(..)) => {
+                Err(PyMemoryError::new_err(not_checked(error)))
+            }
             Err(error) => Err(Rejected::new_err(error.to_string())),
         }
     })

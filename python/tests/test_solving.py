@@ -79,6 +79,13 @@ def test_out_of_time_is_bounded_and_still_a_triangulation(time_limit):
     assert not melt.verify(points, result).optimal_proved
 
 
+def test_a_check_that_runs_out_of_time_rejects_nothing():
+    result = melt.solve(SQUARE)
+    with pytest.raises(TimeoutError, match="not checked"):
+        melt.verify(SQUARE, result, time_limit=0)
+    assert melt.verify(SQUARE, result, time_limit="1h").optimal_proved
+
+
 def test_an_endless_time_limit_is_none():
     assert melt.solve(SQUARE, time_limit=float("inf")).status == "optimal"
 
