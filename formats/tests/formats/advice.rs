@@ -5,6 +5,8 @@ use fastrand::Rng;
 use super::mutation::{mutate, rounds};
 use super::*;
 
+const FLAGS: [&str; 4] = ["--columns", "--decimal", "--format", "--skip-lines"];
+
 /// Files that draw advice of each kind.
 fn awkward() -> Vec<String> {
     vec![
@@ -17,6 +19,9 @@ fn awkward() -> Vec<String> {
         format!("4 2\n{POINTS}"),
         format!("[{}]", listed("[X, Y, I]")),
         format!(r#"{{"a": [{}]}}"#, listed(r#"{"u": X, "v": Y}"#)),
+        format!("name,lat,NS,lon,EW\n{}#5 a,1,N,1,E\n", rows("a,Y,N,X,E")),
+        format!("id,geom\n{}", rows("I,Point Z (X Y I)")),
+        format!("5,1\n{}0,0\n", rows("X,Y")),
         rows("I7 X Y"),
         rows("(X, Y, I)"),
         rows("v X Y I"),
@@ -41,7 +46,9 @@ fn every_flag_in_a_message_makes_the_file_read() {
         };
         let shown = format!("{:?}: {message}", bytes.escape_ascii().to_string());
         for clause in message.split("; ") {
-            let Some(start) = clause.find(" --") else { continue };
+            let Some(start) = FLAGS.iter().find_map(|flag| clause.find(flag)) else {
+                continue;
+            };
             let flag = clause[start..].trim();
             let works = |flag: &str| read(&bytes, flag).is_ok();
             let pairs = (1..9).flat_map(|x| (x + 1..10).map(move |y| format!("{x},{y}")));
@@ -56,10 +63,7 @@ fn every_flag_in_a_message_makes_the_file_read() {
             seen.extend(flag.split(' ').next().map(str::to_owned));
         }
     }
-    assert_eq!(
-        Vec::from_iter(seen),
-        ["--columns", "--decimal", "--format", "--skip-lines"]
-    );
+    assert_eq!(Vec::from_iter(seen), FLAGS);
 }
 
 #[test]

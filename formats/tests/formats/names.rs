@@ -89,6 +89,7 @@ fn a_name_may_start_with_a_hash() {
     for comment in ["#P9,5,5", "# well,5,5"] {
         reads(format!("name,x,y\n{comment}\n{plain}"), "is skipped as a comment");
     }
+    reads(format!("#size,4,2\n{plain}"), "is skipped as a comment");
     reads(format!("x,y,w\n#5,5,5\n{}", rows("X,Y,I")), "");
 }
 

@@ -89,7 +89,8 @@ pub(super) fn read(
 }
 
 /// Whether a comment is a row whose name starts with the comment's mark, as `#1 well`
-/// does. `# P7`, or `#P7` below `P6`, is a row that was commented out.
+/// does. `# P7`, or `#P7` below `P6`, is a row that was commented out, and a word at
+/// the top of the file is a remark.
 fn is_named_so(comment: &Record, layout: &Layout, rows: &mut Rows) -> bool {
     let has_point = match layout.source {
         Source::Pair(columns, _) => {
@@ -104,7 +105,10 @@ fn is_named_so(comment: &Record, layout: &Layout, rows: &mut Rows) -> bool {
     }
     let letters = |row: &Record| row.field(0).replace(char::is_numeric, "");
     let is_alike = |row: &&Record| !row.is_comment() && letters(row) == letters(comment);
-    let is_row = !comment.text.starts_with("# ") && !layout.sample.iter().any(is_alike);
+    let is_word = letters(comment) == comment.field(0);
+    let is_remark = comment.text.starts_with("# ")
+        || is_word && layout.top == 0 && comment.line < layout.sample[0].line;
+    let is_row = !is_remark && !layout.sample.iter().any(is_alike);
     let remark = match is_row {
         true => "is taken as a row; to make it a comment, start it with # and a space",
         false => "is skipped as a comment; if it is a row, quote its name",
