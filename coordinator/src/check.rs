@@ -6,19 +6,20 @@ use melt_geometry::PointSet;
 use melt_proto::{WireError, pack_certificate, unpack_certificate, v1};
 use melt_solver::driver::Progress;
 use melt_solver::witness::check_bound;
-use melt_solver::{Bound, HeuristicBounds, Timings};
+use melt_solver::{Bound, HeuristicBounds};
 use prost::Message;
 use tokio::sync::Semaphore;
 
+use crate::batch::Batcher;
 use crate::delivery::{CheckedAnswer, Delivery, Next};
 use crate::error::Error;
 use crate::ids::{TaskId, Token};
 use crate::records::{Ending, TestRow};
+use crate::shape::{self, Flaw, duration};
 use crate::store::point_sets::PointSets;
-use crate::text::storable;
+use crate::store::{Database, queue};
+use crate::text::{storable, storable_timings};
 
-const MAX_SECONDS: f64 = 1e12;
-const MAX_PHASES: usize = 32;
 const MAX_QUICK_TESTS: usize = 1000;
 /// A report's answers beyond this many bytes are not taken, and their instances return
 /// to the queue. The first is always taken, whatever its size.
@@ -33,34 +34,44 @@ enum Rejection {
     WrongLength,
     #[error("the witness is false: its shortest edge is not the lower bound")]
     WrongLower,
-    #[error("{0} is not a duration")]
-    NotDuration(f64),
+    #[error(transparent)]
+    Shape(#[from] Flaw),
     #[error("unreadable test: {0}")]
     Test(#[from] serde_json::Error),
-    #[error("it lists too many phases or tests")]
+    #[error("it lists too many tests")]
     TooLong,
 }
 
 pub(crate) struct Checker {
     point_sets: PointSets,
+    leases: Batcher<(v1::Lease, v1::Instance), usize>,
     /// Bounds the memory that checks take, as well as their threads.
     cores: Arc<Semaphore>,
 }
 
 impl Checker {
-    pub(crate) fn new(point_sets: PointSets) -> Checker {
+    pub(crate) fn new(database: Database) -> Checker {
+        let point_sets = PointSets::new(database.clone());
+        let leases = Batcher::new(
+            |_| 0,
+            move |leases| {
+                let database = database.clone();
+                async move { queue::leased_instances(&database, &leases).await }
+            },
+        );
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        Checker { point_sets, cores: Arc::new(Semaphore::new(cores)) }
+        Checker { point_sets, leases, cores: Arc::new(Semaphore::new(cores)) }
     }
 
-    /// Checks the answers against the instance that the report names. Whether that is
-    /// the task's is seen once the task is locked.
+    /// Answers that the lease does not cover are dropped unread, since a few bytes can
+    /// name a huge instance or unpack to a huge proof. Whether the lease still holds is
+    /// seen once the task is locked.
     pub(crate) async fn check(&self, report: v1::Report) -> Result<Delivery, Error> {
         let v1::Report {
             worker: Some(worker),
             lease: Some(lease),
             instance: Some(instance),
-            answers,
+            mut answers,
             next,
             ..
         } = report
@@ -86,6 +97,14 @@ impl Checker {
             answers: Vec::new(),
             next,
         };
+        let is_costly = |answer: &v1::Answer| {
+            needs_points(answer)
+                || !answer.progress.is_empty()
+                || !answer.quick_tests.is_empty()
+        };
+        if answers.iter().any(is_costly) {
+            answers.truncate(self.leases.call((lease, delivery.instance.clone())).await?);
+        }
         if !answers.iter().any(needs_points) {
             return Ok(add_answers(delivery, answers, None));
         }
@@ -141,7 +160,7 @@ fn check_answer(
     points: Option<&PointSet>,
     worker: &v1::Worker,
 ) -> Result<CheckedAnswer, Rejection> {
-    if answer.timings.len() > MAX_PHASES || answer.quick_tests.len() > MAX_QUICK_TESTS {
+    if answer.quick_tests.len() > MAX_QUICK_TESTS {
         return Err(Rejection::TooLong);
     }
     let quick_tests = answer.quick_tests.iter().map(|test| test_row(test, worker));
@@ -183,9 +202,8 @@ fn check_answer(
         checked.packed_certificate = packed;
     }
     checked.outcome.progress = Progress::from_bytes(&answer.progress);
-    let timings = answer.timings.iter();
-    let timings = timings.map(|(phase, &time)| Ok((storable(phase), duration(time)?)));
-    checked.outcome.timings = Timings(timings.collect::<Result<_, Rejection>>()?);
+    checked.outcome.timings = storable_timings(&answer.timings);
+    shape::check_timings(&checked.outcome.timings)?;
     Ok(checked)
 }
 
@@ -227,11 +245,4 @@ fn test_row(quick: &v1::QuickTest, worker: &v1::Worker) -> Result<TestRow, Rejec
 
 fn engine(name: &str) -> Option<String> {
     Some(storable(name)).filter(|name| !name.is_empty())
-}
-
-fn duration(seconds: f64) -> Result<f64, Rejection> {
-    match (0.0..MAX_SECONDS).contains(&seconds) {
-        true => Ok(seconds),
-        false => Err(Rejection::NotDuration(seconds)),
-    }
 }

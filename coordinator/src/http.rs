@@ -2,6 +2,7 @@
 
 use std::convert::Infallible;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use axum::Router;
 use axum::body::{Body, Bytes};
@@ -17,6 +18,8 @@ use tokio::sync::RwLock;
 use crate::auth::{Role, Tokens};
 use crate::service::Shared;
 use crate::{dashboard, store};
+
+const LIVENESS_PATH: &str = "/livez";
 
 /// The clients that have asked the coordinator to stay. Each holds a read lock.
 #[derive(Clone, Default)]
@@ -37,9 +40,30 @@ pub(crate) fn router(shared: Shared, tokens: Tokens, attendees: Attendees) -> Ro
     let guarded = guarded.route(ATTEND_PATH, get(attend).with_state(attendees));
     let probes = Router::new()
         .route("/healthz", get(ready))
-        .route("/livez", get(async || "ok\n"))
+        .route(LIVENESS_PATH, get(async || "ok\n"))
         .with_state(shared);
     guarded.route_layer(from_fn_with_state(tokens, require_token)).merge(probes)
+}
+
+/// Until the flag is set, every call but the liveness probe is told to come again.
+pub(crate) fn once_started(routes: Router, has_started: &Arc<AtomicBool>) -> Router {
+    routes.layer(from_fn_with_state(has_started.clone(), require_start))
+}
+
+async fn require_start(
+    State(has_started): State<Arc<AtomicBool>>,
+    request: Request,
+    next: Next,
+) -> Response {
+    const STARTING: &str = "the coordinator waits for its database, or is migrating it";
+    if has_started.load(Ordering::Acquire) || request.uri().path() == LIVENESS_PATH {
+        return next.run(request).await;
+    }
+    let kind = request.headers().get(header::CONTENT_TYPE);
+    match kind.is_some_and(|kind| kind.as_bytes().starts_with(b"application/grpc")) {
+        true => tonic::Status::unavailable(STARTING).into_http(),
+        false => (StatusCode::SERVICE_UNAVAILABLE, STARTING).into_response(),
+    }
 }
 
 async fn require_token(

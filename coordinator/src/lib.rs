@@ -23,6 +23,7 @@ mod protocols;
 mod records;
 mod server;
 mod service;
+mod shape;
 mod store;
 mod text;
 mod transitions;
@@ -30,5 +31,5 @@ mod upkeep;
 
 pub use auth::{TokenError, Tokens};
 pub use dashboard::report_row;
-pub use plan::{PlanError, validate};
+pub use plan::{MAX_SERIES, PlanError, file_stem, validate};
 pub use server::{Config, Coordinator, SecureListener, StartError};

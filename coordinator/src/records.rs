@@ -19,6 +19,7 @@ pub(crate) struct Series {
     pub first_seed: Option<i64>,
     pub file: Option<String>,
     pub digest: Option<String>,
+    pub notices: Vec<String>,
     pub count: i32,
     #[sqlx(json)]
     pub strategy: Strategy,
@@ -127,6 +128,8 @@ pub(crate) enum Verification {
     False,
     /// It gave no verdict.
     Error,
+    /// A backup says that it has passed. Nobody has checked it here.
+    Inherited,
 }
 
 impl Verification {
@@ -136,6 +139,7 @@ impl Verification {
             Verification::Unproved => "unproved",
             Verification::False => "false",
             Verification::Error => "error",
+            Verification::Inherited => "inherited",
         }
     }
 }
@@ -173,6 +177,8 @@ pub(crate) struct ResultRow {
     pub verification: Option<Verification>,
     pub verified_on: Option<String>,
     pub verification_error: Option<String>,
+    #[serde(flatten)]
+    pub measures: v1::Measures,
 }
 
 impl ResultRow {
@@ -202,11 +208,23 @@ impl ResultRow {
         self.upper.as_ref()?.index
     }
 
-    /// Whether it is an answer that the verifier has not seen.
+    /// Whether it has ended with something to verify.
+    pub(crate) fn is_answer(&self) -> bool {
+        matches!(self.status, Status::Optimal | Status::Bounded | Status::Done)
+    }
+
+    /// Whether it is an answer that no verifier has seen here.
     pub(crate) fn awaits_verification(&self) -> bool {
-        let is_answer =
-            matches!(self.status, Status::Optimal | Status::Bounded | Status::Done);
-        is_answer && self.verification.is_none()
+        self.is_answer()
+            && matches!(self.verification, None | Some(Verification::Inherited))
+    }
+
+    /// The best verdict that it can get.
+    pub(crate) fn passing_verdict(&self) -> Verification {
+        match self.upper.is_some() && !self.upper_proved {
+            true => Verification::Unproved,
+            false => Verification::Verified,
+        }
     }
 }
 
@@ -297,7 +315,7 @@ pub(crate) struct Tally {
     /// Open, optimal, bounded, done and failed: the order of [`Status`].
     pub by_status: [i64; 5],
     /// In the order of [`Verification`].
-    pub by_verification: [i64; 4],
+    pub by_verification: [i64; 5],
     pub seconds: f64,
     /// Worker seconds, for the fair share.
     pub usage: f64,

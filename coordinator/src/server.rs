@@ -2,6 +2,7 @@
 
 use std::net::SocketAddr;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use melt_proto::v1::sweeps_server::SweepsServer;
@@ -137,20 +138,26 @@ pub struct Coordinator {
 }
 
 impl Coordinator {
-    /// Migrates the database, and serves in the background.
+    /// Migrates the database, and serves in the background. Its ports are open during the
+    /// migration, so that a liveness probe does not cut a long one short.
     pub async fn start(config: Config) -> Result<Coordinator, StartError> {
         config.check()?;
         let ports = config.ports()?;
-        let pool = connect(&config).await?;
+        let pool = database(&config)?;
         let shared = Shared {
             pool: pool.clone(),
             metrics: Arc::new(Metrics::new()),
             new_work: Arc::default(),
+            restores: Arc::default(),
         };
         let (health, health_service) = tonic_health::server::health_reporter();
         let attendees = Attendees::default();
         let routes = routes(&shared, &config, &attendees)?.add_service(health_service);
+        let has_started = Arc::<AtomicBool>::default();
+        let routes =
+            Routes::from(http::once_started(routes.into_axum_router(), &has_started));
         let stop = CancellationToken::new();
+        let stop_unless_started = stop.clone().drop_guard();
         let mut addresses = Vec::new();
         let mut servers = JoinSet::new();
         for (address, tls) in ports {
@@ -160,6 +167,10 @@ impl Coordinator {
             addresses.push(listener.address);
             servers.spawn(serve(listener, tls, routes.clone(), stop.clone()));
         }
+        tracing::info!(address = %addresses[0], "starting");
+        prepare(&pool, &config).await?;
+        has_started.store(true, Ordering::Release);
+        stop_unless_started.disarm();
         let upkeep = tokio::spawn(upkeep::run(shared, config.lease, health));
         Ok(Coordinator { addresses, attendees, pool, stop, servers, upkeep })
     }
@@ -236,7 +247,7 @@ fn routes(
         .add_service(reflection().build_v1alpha().map_err(failed)?))
 }
 
-async fn connect(config: &Config) -> Result<store::Database, StartError> {
+fn database(config: &Config) -> Result<store::Database, StartError> {
     // Never show the URL: it may hold a password.
     let url = Some(&config.database_url)
         .filter(|url| url.starts_with("postgres://") || url.starts_with("postgresql://"));
@@ -244,18 +255,23 @@ async fn connect(config: &Config) -> Result<store::Database, StartError> {
     let options = options.ok_or(StartError::Config(
         "the database URL must look like postgres://USER@HOST/NAME".into(),
     ))?;
+    Ok(store::Database::new(options))
+}
+
+/// Waits for the database, and migrates it.
+async fn prepare(pool: &store::Database, config: &Config) -> Result<(), StartError> {
     let start = Instant::now();
     let mut warned = false;
     loop {
         let attempt = async {
-            let pool = store::connect(&options).await?;
+            store::migrate(pool).await?;
             if config.release_leases {
-                store::queue::release_all(&pool).await?;
+                store::queue::release_all(pool).await?;
             }
-            Ok(pool)
+            Ok(())
         };
         match attempt.await {
-            Ok(pool) => return Ok(pool),
+            Ok(()) => return Ok(()),
             Err(error @ Error::Unavailable(_))
                 if start.elapsed() < config.database_wait =>
             {

@@ -1,5 +1,9 @@
 //! Text from workers and clients, made fit to store and show.
 
+use std::collections::BTreeMap;
+
+use melt_solver::Timings;
+
 const MAX_TEXT_CHARS: usize = 1000;
 
 /// One line of bounded length. PostgreSQL refuses NUL, and terminals obey other control
@@ -9,4 +13,8 @@ pub(crate) fn storable(text: &str) -> String {
         .map(|c| if c.is_control() { ' ' } else { c })
         .take(MAX_TEXT_CHARS)
         .collect()
+}
+
+pub(crate) fn storable_timings(phases: &BTreeMap<String, f64>) -> Timings {
+    Timings(phases.iter().map(|(phase, &seconds)| (storable(phase), seconds)).collect())
 }

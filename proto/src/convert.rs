@@ -6,6 +6,7 @@ use melt_geometry::{
 };
 use melt_solver::Bound;
 use melt_solver::witness::FalseWitness;
+use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
 use crate::{CHUNK_BYTES, v1};
@@ -33,6 +34,9 @@ pub enum WireError {
     Witness(#[from] FalseWitness),
     #[error("unreadable certificate: {0}")]
     Certificate(std::io::Error),
+    /// Unlike the others, this says nothing against the message.
+    #[error("out of memory while unpacking the certificate")]
+    OutOfMemory,
     #[error("the {0} is missing")]
     Missing(&'static str),
 }
@@ -40,6 +44,14 @@ pub enum WireError {
 /// The address of an uploaded point set.
 pub fn digest(content: &[u8]) -> String {
     format!("{:x}", Sha256::digest(content))
+}
+
+impl v1::Measures {
+    /// Every field with its name, in the order of their declaration.
+    pub fn columns(&self) -> impl Iterator<Item = (&'static str, Value)> + use<> {
+        let mut values = json!(self);
+        env!("MEASURES").split(' ').map(move |name| (name, values[name].take()))
+    }
 }
 
 impl v1::Chunk {

@@ -1,6 +1,7 @@
 //! The gRPC protocol of melt: generated code, conversions at the boundary, and the
 //! client's connection.
 
+mod codec;
 mod connection;
 mod convert;
 mod packing;

@@ -13,6 +13,8 @@ use crate::{MAX_MESSAGE_BYTES, v1};
 
 /// Shorter JSON gains nothing from compression.
 const SHORTEST_COMPRESSED: usize = 200;
+/// For a certificate that is not read directly.
+const MAX_BUFFERED_BYTES: usize = 16 << 20;
 /// No JSON starts like this.
 const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 
@@ -37,29 +39,37 @@ pub fn pack_certificate(certificate: &Certificate) -> Result<Vec<u8>, WireError>
 pub fn unpack_certificate(packed: &[u8]) -> Result<Certificate, WireError> {
     let unpack = || {
         if !packed.starts_with(&GZIP_MAGIC) {
-            return Ok(parse_certificate(packed)?);
+            return parse_certificate(packed);
         }
         let mut json = Vec::new();
         let limit = MAX_MESSAGE_BYTES as u64 + 1;
-        if GzDecoder::new(packed).take(limit).read_to_end(&mut json)? > MAX_MESSAGE_BYTES
-        {
-            return Err(too_long());
-        }
-        Ok(parse_certificate(&json)?)
+        GzDecoder::new(packed).take(limit).read_to_end(&mut json)?;
+        parse_certificate(&json)
     };
-    unpack().map_err(WireError::Certificate)
+    unpack().map_err(|error| match error.kind() {
+        io::ErrorKind::OutOfMemory => WireError::OutOfMemory,
+        _ => WireError::Certificate(error),
+    })
 }
 
-/// serde reads a whole value into memory to find its kind. melt writes the kind first, so
-/// the long ones can be read directly, several times as fast.
-fn parse_certificate(json: &[u8]) -> serde_json::Result<Certificate> {
-    if json.starts_with(br#"{"kind":"pruning","#) {
-        serde_json::from_slice(json).map(Certificate::Pruning)
-    } else if json.starts_with(br#"{"kind":"conflict","#) {
-        serde_json::from_slice(json).map(Certificate::Conflict)
-    } else {
-        serde_json::from_slice(json)
+/// serde buffers a whole value to find its kind, which takes many times the text's memory
+/// and time. So the kinds that can be long are read directly.
+fn parse_certificate(json: &[u8]) -> io::Result<Certificate> {
+    #[derive(serde::Deserialize)]
+    struct Tag {
+        kind: String,
     }
+    if json.len() > MAX_MESSAGE_BYTES {
+        return Err(too_long());
+    }
+    Ok(match serde_json::from_slice::<Tag>(json)?.kind.as_str() {
+        "pruning" => Certificate::Pruning(serde_json::from_slice(json)?),
+        "conflict" => Certificate::Conflict(serde_json::from_slice(json)?),
+        "weights" => Certificate::Weights(serde_json::from_slice(json)?),
+        "cases" => Certificate::Cases(serde_json::from_slice(json)?),
+        _ if json.len() <= MAX_BUFFERED_BYTES => serde_json::from_slice(json)?,
+        _ => return Err(io::Error::other("it is too long for its kind")),
+    })
 }
 
 fn too_long() -> io::Error {

@@ -27,4 +27,4 @@ mod text;
 pub use page::{Report, STYLE};
 pub use plot::PlotError;
 pub use results::Results;
-pub use row::{Bound, Row, Status};
+pub use row::{Bound, Row, Status, Verdict};

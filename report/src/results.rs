@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::row::{Bound, Row, Status};
+use crate::row::{Bound, Row, Status, Verdict};
 
 /// The phases whose time is compared between solvers, as in the paper's figures 11, 13
 /// and 16.
@@ -42,7 +42,7 @@ pub(crate) struct Group {
 pub(crate) struct Run {
     pub status: Status,
     pub proved: bool,
-    pub verified: Option<bool>,
+    pub verdict: Verdict,
     pub seconds: f64,
     pub compared_phases: [f64; COMPARED_PHASES.len()],
 }
@@ -149,7 +149,7 @@ impl Group {
         self.runs.push(Run {
             status: row.status,
             proved: row.upper_proved,
-            verified: row.verified,
+            verdict: row.verdict,
             seconds: row.seconds,
             compared_phases,
         });

@@ -22,8 +22,10 @@ pub struct Row {
     pub upper: Option<Bound>,
     /// Whether a certificate backs `upper`.
     pub upper_proved: bool,
-    /// Whether it passed `melt sweep verify` or was found false; `None` if unchecked.
-    pub verified: Option<bool>,
+    /// What `melt sweep verify` made of it.
+    pub verdict: Verdict,
+    /// What changes its meaning, such as holes that were ignored.
+    pub notices: Vec<String>,
     /// The shortest hull edge.
     pub hull: Option<Bound>,
     /// The shortest edge without a separator.
@@ -51,7 +53,8 @@ impl Row {
             lower: None,
             upper: None,
             upper_proved: false,
-            verified: None,
+            verdict: Verdict::NotChecked,
+            notices: Vec::new(),
             hull: None,
             non_separated: None,
             seconds: 0.0,
@@ -61,7 +64,7 @@ impl Row {
 
     /// A result that was found false is a failure, and none of its bounds may count.
     pub(crate) fn without_false_claims(self) -> Row {
-        if self.verified != Some(false) {
+        if self.verdict != Verdict::False {
             return self;
         }
         Row {
@@ -72,6 +75,35 @@ impl Row {
             hull: None,
             non_separated: None,
             ..self
+        }
+    }
+}
+
+/// What `melt sweep verify` made of a result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// It has not seen the result, or gave no verdict.
+    NotChecked,
+    /// The backup that the result came from says that it has passed.
+    Inherited,
+    /// Every bound and index is confirmed.
+    Verified,
+    /// All is confirmed but the upper bound, which has no proof.
+    Unproved,
+    /// The result is wrong.
+    False,
+}
+
+impl Verdict {
+    /// As a cell under the heading "Verified".
+    pub(crate) fn cell(self) -> Option<&'static str> {
+        match self {
+            Verdict::NotChecked => None,
+            Verdict::Inherited => Some("inherited"),
+            Verdict::Verified => Some("yes"),
+            Verdict::Unproved => Some("unproved"),
+            Verdict::False => Some("found false"),
         }
     }
 }

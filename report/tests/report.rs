@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use melt_report::{Bound, Results, Row, Status};
+use melt_report::{Bound, Results, Row, Status, Verdict};
 
 fn bound(index: u64, length: f64) -> Option<Bound> {
     Some(Bound { length, index: Some(index) })
@@ -125,19 +125,30 @@ fn the_report_says_what_is_verified_and_believes_nothing_false() {
     let unchecked = files([solved(100, 0, "a")]);
     assert!(unchecked["index.html"].contains("No result has been verified"));
 
-    let mut rows = [0, 1, 2, 3].map(|seed| solved(100, seed, "a"));
+    let mut rows = [0, 1, 2, 3, 4, 5].map(|seed| solved(100, seed, "a"));
     rows[0].upper_proved = true;
-    rows[0].verified = Some(true);
-    rows[1].verified = Some(true);
-    rows[2].verified = Some(false);
+    rows[0].verdict = Verdict::Verified;
+    rows[1].verdict = Verdict::Unproved;
+    rows[2].verdict = Verdict::False;
+    rows[4].upper_proved = true;
+    rows[4].verdict = Verdict::Inherited;
+    rows[5].verdict = Verdict::Unproved;
     rows[2].lower = bound(1000, 9.0);
     let files = files(rows);
-    for (column, count) in [("verified", 2.0), ("found_false", 1.0), ("optimal", 3.0)] {
+    for (column, count) in [
+        ("verified", 1.0),
+        ("unproved", 2.0),
+        ("inherited", 1.0),
+        ("found_false", 1.0),
+        ("optimal", 5.0),
+    ] {
         assert_eq!(cell(&files["solvers.csv"], "a,", column), count, "{column}");
     }
     for sentence in [
-        "2 of 4 results passed melt sweep verify, with 1 not checked",
-        "proof of optimality for 1 of 3 optimal answers",
+        "1 of 6 results passed melt sweep verify, with 1 not checked",
+        "proof of optimality for 1 of 5 optimal answers",
+        "Unproved: 2 results",
+        "Inherited: 1 result",
         "found 1 result false: uniform-n100-seed2 by a.",
     ] {
         assert!(files["index.html"].contains(sentence), "{sentence}");

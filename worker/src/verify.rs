@@ -15,6 +15,19 @@ enum Fault {
     Refuted(#[from] VerifyError),
     #[error("the row misstates what its upper bound rests on, which is {0}")]
     MisstatedCertificate(String),
+    #[error("the row misstates the number of points, which is {0}")]
+    MisstatedPoints(usize),
+}
+
+impl Fault {
+    /// Whether the check met a limit, which says nothing about the result.
+    fn is_limit(&self) -> bool {
+        match self {
+            Fault::Unreadable(error) => matches!(error, WireError::OutOfMemory),
+            Fault::Refuted(error) => error.is_not_checked(),
+            Fault::MisstatedCertificate(_) | Fault::MisstatedPoints(_) => false,
+        }
+    }
 }
 
 pub(crate) fn verdict(
@@ -22,6 +35,13 @@ pub(crate) fn verdict(
     stored: &v1::StoredResult,
 ) -> v1::VerifierVerdict {
     let is_proved = is_proved(points, stored);
+    if let Err(limit) = &is_proved
+        && limit.is_limit()
+    {
+        // As after a failed allocation: the attempt fails, with these words as its cause.
+        eprintln!("{limit}");
+        std::process::exit(1);
+    }
     v1::VerifierVerdict {
         revision: stored.revision,
         unproved: matches!(is_proved, Ok(false)),
@@ -30,6 +50,9 @@ pub(crate) fn verdict(
 }
 
 fn is_proved(points: &PointSet, stored: &v1::StoredResult) -> Result<bool, Fault> {
+    if stored.points.is_some_and(|stated| stated as usize != points.len()) {
+        return Err(Fault::MisstatedPoints(points.len()));
+    }
     if stored.lower.is_none() && stored.upper.is_none() {
         let document = melt_formats::bounds_json(points, &stored.heuristic()?, 0.0);
         melt_verify::verify_bounds(points, &document)?;

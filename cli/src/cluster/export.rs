@@ -143,14 +143,28 @@ fn fields(row: &v1::Row) -> [(&'static str, Value); 28] {
     ]
 }
 
-/// The columns after the timings. Scripts rely on the order, so new ones go last.
-fn later_fields(row: &v1::Row) -> [(&'static str, Value); 4] {
-    [
+/// The columns after the timings. Scripts rely on the order, so a new one is a field
+/// at the end of [`v1::Measures`].
+fn later_fields(row: &v1::Row) -> impl Iterator<Item = (&'static str, Value)> {
+    let fields = [
         ("verified", (row.verification == "verified").into()),
         ("verification", text(&row.verification)),
         ("verified_on", text(&row.verified_on)),
         ("verification_error", text(&row.verification_error)),
-    ]
+        ("notices", json!(row.notices)),
+    ];
+    fields
+        .into_iter()
+        .chain(row.measures.as_ref().unwrap_or(&Default::default()).columns())
+}
+
+fn cell(value: &Value) -> String {
+    match value {
+        Value::Null => String::new(),
+        Value::String(text) => melt_formats::spreadsheet_text(text).into_owned(),
+        Value::Array(items) => Vec::from_iter(items.iter().map(cell)).join("; "),
+        value => value.to_string(),
+    }
 }
 
 fn write_json(out: &mut dyn Write, row: &v1::Row) -> io::Result<()> {
@@ -174,11 +188,7 @@ fn write_csv(out: &mut dyn Write, rows: &[v1::Row], with_header: bool) -> io::Re
     for row in rows {
         let phases = PHASES.map(|phase| (phase, json!(row.timings.get(phase))));
         let columns = fields(row).into_iter().chain(phases).chain(later_fields(row));
-        csv.write_record(columns.map(|(_, value)| match value {
-            Value::Null => String::new(),
-            Value::String(text) => melt_formats::spreadsheet_text(&text).into_owned(),
-            value => value.to_string(),
-        }))?;
+        csv.write_record(columns.map(|(_, value)| cell(&value)))?;
     }
     csv.flush()
 }

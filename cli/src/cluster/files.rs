@@ -47,6 +47,8 @@ pub(super) struct PointFile {
     pub digest: String,
     /// As the sweep file names it.
     pub shown: String,
+    /// The notices that change what its results mean.
+    caveats: Vec<String>,
     path: PathBuf,
     options: ReadOptions,
 }
@@ -66,7 +68,8 @@ impl PointFiles {
             if reading.points.len() > group.max_points {
                 return Ok(None);
             }
-            Ok(Some((melt_proto::digest(&content(&reading)?), reading.notices)))
+            let digest = melt_proto::digest(&content(&reading)?);
+            Ok(Some((digest, reading.notices, reading.caveats)))
         };
         let inspected: Vec<Result<_, FileError>> =
             paths.par_iter().map(inspect).collect();
@@ -78,13 +81,14 @@ impl PointFiles {
                 .to_string_lossy()
                 .replace(char::is_control, "?");
             match inspected {
-                Ok(Some((digest, notices))) => {
+                Ok(Some((digest, notices, caveats))) => {
                     notices.iter().for_each(|notice| {
                         output::note(format_args!("notice: {shown}: {notice}"))
                     });
                     self.usable.push(PointFile {
                         digest,
                         shown,
+                        caveats,
                         path,
                         options: group.options.clone(),
                     });
@@ -104,7 +108,8 @@ impl PointFiles {
         Ok(())
     }
 
-    /// Each is named by its stem, or by its path where different files share a stem.
+    /// Each is named by its stem, or by its path where different files share a stem. The
+    /// coordinator keeps the names that the sweep already has.
     pub fn instances(&self) -> Vec<v1::FileInstance> {
         let mut paths_by_stem = HashMap::<_, Vec<&str>>::new();
         for file in &self.usable {
@@ -116,6 +121,7 @@ impl PointFiles {
             v1::FileInstance {
                 name: if is_alone { file.stem() } else { file.shown.clone() },
                 digest: file.digest.clone(),
+                notices: file.caveats.clone(),
             }
         };
         self.usable.iter().map(instance).collect()
@@ -124,8 +130,7 @@ impl PointFiles {
 
 impl PointFile {
     fn stem(&self) -> String {
-        let path = Path::new(self.shown.strip_suffix(".gz").unwrap_or(&self.shown));
-        path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+        melt_coordinator::file_stem(&self.shown).to_owned()
     }
 
     pub fn content(&self) -> Result<Vec<u8>, FileError> {

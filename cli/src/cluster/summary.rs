@@ -20,15 +20,17 @@ pub(super) fn counts(sweep: &v1::Sweep) -> String {
 
 /// Such as "98 verified, 2 not checked".
 pub(super) fn verdicts(sweep: &v1::Sweep) -> String {
-    let v1::Verification { verified, unproved, found_false, errors, .. } =
+    let v1::Verification { verified, unproved, found_false, errors, inherited, .. } =
         sweep.verification.clone().unwrap_or_default();
-    let unchecked =
-        sweep.total.saturating_sub(verified + unproved + found_false + errors);
+    let unchecked = sweep
+        .total
+        .saturating_sub(verified + unproved + found_false + errors + inherited);
     listed(&[
         (verified, "verified"),
         (unproved, "unproved"),
         (found_false, "false"),
         (errors, "without a verdict"),
+        (inherited, "inherited"),
         (unchecked, "not checked"),
     ])
 }

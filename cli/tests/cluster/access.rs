@@ -129,35 +129,53 @@ fn oversized_and_malformed_submissions_are_refused() {
         count: 60_000_000,
         seed: 0,
     }];
-    let files = vec![v1::FileInstance { name: "f".into(), digest: "unknown".into() }];
+    let files = vec![v1::FileInstance {
+        name: "f".into(),
+        digest: "unknown".into(),
+        ..Default::default()
+    }];
     let named = v1::SweepSpec { name: "s".into(), ..Default::default() };
     let chunks = |data: Vec<u8>, times| {
         futures::stream::iter(std::iter::repeat_n(v1::Chunk { data }, times))
     };
-    let refusals = [
-        (
-            block_on(client.submit(v1::SweepSpec { generated, ..named.clone() }))
+    let range = v1::GeneratedInstances {
+        sizes: (3..1000).collect(),
+        count: 1,
+        ..generated[0].clone()
+    };
+    let refusals =
+        [
+            (
+                block_on(client.submit(v1::SweepSpec {
+                    generated: vec![range; 2000],
+                    ..named.clone()
+                }))
                 .unwrap_err(),
-            "limit of 100000000",
-        ),
-        (
-            block_on(client.submit(v1::SweepSpec { files, ..named })).unwrap_err(),
-            "has not been uploaded",
-        ),
-        (
-            block_on(client.upload_point_set(chunks(b"0 0\n1 1\n2 2\n".into(), 1)))
+                "sizes and files times solvers exceed",
+            ),
+            (
+                block_on(client.submit(v1::SweepSpec { generated, ..named.clone() }))
+                    .unwrap_err(),
+                "limit of 100000000",
+            ),
+            (
+                block_on(client.submit(v1::SweepSpec { files, ..named })).unwrap_err(),
+                "has not been uploaded",
+            ),
+            (
+                block_on(client.upload_point_set(chunks(b"0 0\n1 1\n2 2\n".into(), 1)))
+                    .unwrap_err(),
+                "not a point set",
+            ),
+            (
+                block_on(client.upload_point_set(chunks(
+                    vec![b' '; CHUNK_BYTES],
+                    2 * MAX_UPLOAD_BYTES / CHUNK_BYTES,
+                )))
                 .unwrap_err(),
-            "not a point set",
-        ),
-        (
-            block_on(client.upload_point_set(chunks(
-                vec![b' '; CHUNK_BYTES],
-                2 * MAX_UPLOAD_BYTES / CHUNK_BYTES,
-            )))
-            .unwrap_err(),
-            "limit of 256 MiB",
-        ),
-    ];
+                "limit of 256 MiB",
+            ),
+        ];
     for (status, reason) in refusals {
         assert_has(status.message(), reason);
         assert_eq!(status.code(), Code::InvalidArgument);

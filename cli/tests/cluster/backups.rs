@@ -1,14 +1,18 @@
 //! A sweep's way through a file into another database.
 
+mod forged;
+mod oversized;
+
 use std::io::{Read, Write};
 
 use flate2::read::GzDecoder;
 use flate2::write::GzEncoder;
 use melt_proto::v1;
 use melt_solver::driver::Progress;
+use serde_json::{Value, json};
 
 use crate::harness::{
-    Actor, Cluster, Folder, OpenInstance, answer, assert_has, block_on, optimum,
+    Actor, Cluster, Folder, OpenInstance, Row, answer, assert_has, block_on, optimum,
     parse_csv, points, uniform,
 };
 
@@ -24,11 +28,21 @@ fn saved_sweep() -> (Folder, Vec<u8>) {
     (melt, file)
 }
 
+/// The lines of a sweep's backup.
+fn lines_of(melt: &Folder, name: &str) -> Vec<Value> {
+    melt.ok(&format!("sweep backup {name} --out lines.gz"));
+    let file = std::fs::File::open(melt.path().join("lines.gz")).unwrap();
+    let text = std::io::read_to_string(GzDecoder::new(file)).unwrap();
+    text.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+}
+
+fn text_of(lines: &[Value]) -> String {
+    lines.iter().map(|line| format!("{line}\n")).collect()
+}
+
 #[test]
 fn a_restored_sweep_is_the_same_in_every_output() {
     let (melt, _) = saved_sweep();
-    melt.ok("sweep verify s");
-    melt.ok("sweep backup s --out s.jsonl.gz");
     assert_has(&melt.ok("sweep restore s.jsonl.gz --state new"), "finished (34 optimal)");
     for command in [
         "export s --format jsonl",
@@ -47,7 +61,7 @@ fn a_restored_sweep_is_the_same_in_every_output() {
     assert_has(&melt.ends(2, "sweep restore s.jsonl.gz"), "exists");
     melt.ok("sweep restore s.jsonl.gz --name copy");
     melt.ok("sweep delete s");
-    assert_has(&melt.ok("sweep verify copy --again"), "34 verified of 34");
+    assert_has(&melt.ok("sweep verify copy"), "34 verified of 34");
     assert_has(&melt.ends(2, "sweep backup s --out s.jsonl.gz"), "no sweep named");
     assert!(read("s.jsonl.gz") == read("again.jsonl.gz"));
 }
@@ -113,4 +127,91 @@ fn a_sweep_that_was_saved_midway_goes_on() {
     assert_has(&cluster.folder.ok("sweep run sweep.toml --workers 1"), "4 optimal of 4");
     let rows = parse_csv(&cluster.folder.ok("sweep export s"));
     assert_eq!(rows[0]["lower_squared"], open.best.lower.squared.to_string());
+}
+
+#[test]
+fn a_verdict_from_a_file_is_inherited_until_it_is_checked_here() {
+    let cluster = Cluster::start();
+    let melt = &cluster.folder;
+    let _worker = cluster.worker("");
+    cluster.submit(&uniform("s", "", &[30], 3, ""));
+    cluster.finish("s");
+    melt.ok("sweep verify s");
+    let mut lines = lines_of(melt, "s");
+    // No restore can tell these from true ones without the verifier's work.
+    lines[4]["result"]["hull"]["index"] = json!(400);
+    let word = json!({"kind": "unproved", "engine": "highs"});
+    for (field, value) in [
+        ("certificate", word),
+        ("upper_rests_on", json!("unproved-highs")),
+        ("upper_proved", json!(false)),
+        ("verification", json!("unproved")),
+    ] {
+        lines[5]["result"][field] = value;
+    }
+    melt.write("edited", text_of(&lines));
+    melt.ok("sweep delete s");
+    melt.ok("sweep restore edited");
+
+    let verdicts = || {
+        let rows = cluster.finish("s");
+        let verdict = |row: &Row| format!("{} {}", row["verification"], row["verified"]);
+        Vec::from_iter(rows.iter().map(verdict))
+    };
+    let overview = || {
+        melt.ok("sweep report s --out report");
+        std::fs::read_to_string(melt.path().join("report/index.html")).unwrap()
+    };
+    assert_eq!(verdicts(), ["inherited false"; 3]);
+    assert_has(&melt.ok("sweep status s"), "3 inherited");
+    assert_has(&overview(), "0 of 3 results passed");
+    assert_eq!(lines_of(melt, "s"), lines, "a backup passes the verdicts on");
+
+    melt.ends(1, "sweep verify s");
+    assert_eq!(verdicts(), ["verified true", "false false", "unproved false"]);
+    assert_has(
+        &overview(),
+        "1 of 3 results passed melt sweep verify, with 0 not checked",
+    );
+    assert_has(&melt.ok("sweep solution s uniform-n30-seed2"), "found false");
+
+    melt.ok("sweep backup s --out s.gz");
+    melt.ok("sweep delete s");
+    melt.ok("sweep restore s.gz");
+    assert_eq!(verdicts(), ["inherited false", "false false", "inherited false"]);
+}
+
+/// It needs no change for a new numeric measure.
+#[test]
+fn every_measure_survives_the_store_the_export_a_backup_and_a_restore() {
+    let cluster = Cluster::start();
+    let melt = &cluster.folder;
+    let _worker = cluster.worker("");
+    cluster.submit(&uniform("s", "", &[20], 1, ""));
+    cluster.finish("s");
+    let names = v1::Measures::default().columns().map(|(name, _)| name);
+    let measures: Vec<(&str, u32)> = names.zip(7..).collect();
+    assert_eq!(measures[..2], [("work", 7), ("total_work", 8)]);
+    for (name, value) in &measures {
+        execute(&cluster, &format!("UPDATE results SET {name} = {value}"));
+    }
+    melt.ok("sweep backup s --out s.gz");
+    melt.ok("sweep restore s.gz --name copy");
+    // A verdict writes the row anew.
+    melt.ok("sweep verify copy");
+
+    let row = &cluster.finish("copy")[0];
+    let object: Value =
+        serde_json::from_str(&melt.ok("sweep export copy --format jsonl")).unwrap();
+    for (name, value) in measures {
+        assert_eq!(row[name].parse(), Ok(f64::from(value)), "{name}");
+        assert_eq!(object[name].as_f64(), Some(value.into()), "{name}");
+    }
+}
+
+fn execute(cluster: &Cluster, statement: &str) {
+    let statement = sqlx::raw_sql(sqlx::AssertSqlSafe(statement.to_owned()));
+    assert!(
+        block_on(statement.execute(&mut cluster.database())).unwrap().rows_affected() > 0
+    );
 }

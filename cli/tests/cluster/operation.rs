@@ -1,12 +1,14 @@
 //! Steering sweeps on a cluster.
 
+use std::io::Write;
+use std::net::{TcpListener, TcpStream};
 use std::process::Command;
 
 use melt_proto::v1;
 use nix::sys::signal::Signal;
 
 use crate::harness::{
-    Cluster, OpenInstance, TOKEN, assert_has, assert_solved, block_on, is_alive,
+    Cluster, Folder, OpenInstance, TOKEN, assert_has, assert_solved, block_on, is_alive,
     parse_csv, repository, signal, uniform, wait_until,
 };
 
@@ -89,6 +91,77 @@ fn a_sweep_runs_on_an_existing_database() {
         &[20],
         5,
     );
+}
+
+#[test]
+#[ignore = "needs pgbouncer"]
+fn a_sweep_runs_through_pgbouncer_in_session_mode() {
+    const NOBODY: u32 = 65534;
+    let mut cluster = Cluster::start();
+    // Its port leads to the server's socket, which only this user may open.
+    let server = cluster.put_up_firewall();
+    let server_port = server.database_url.rsplit_once(':').unwrap().1.split('/').next();
+    cluster.coordinators.clear();
+    let address = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
+    let mut pooler = Folder::new();
+    pooler.program = "pgbouncer".into();
+    pooler.variables =
+        vec![("PATH", format!("{}:/usr/sbin", std::env::var("PATH").unwrap()))];
+    // It refuses to run as root.
+    if nix::unistd::geteuid().is_root() {
+        std::os::unix::fs::chown(pooler.path(), Some(NOBODY), None).unwrap();
+        pooler.user = Some(NOBODY);
+    }
+    let settings = format!(
+        "[databases]\npostgres = host=127.0.0.1 port={} user=melt\n\
+         [pgbouncer]\npool_mode = session\nauth_type = any\nunix_socket_dir =\n\
+         listen_addr = 127.0.0.1\nlisten_port = {}\n",
+        server_port.unwrap(),
+        address.port()
+    );
+    pooler.write("pgbouncer.ini", settings);
+    let process = pooler.spawn("pgbouncer.ini");
+    process.logs("process up");
+
+    // Each command gets the server's connections that the one before has used.
+    let melt = |command: &str| {
+        let url = format!("postgres://melt@{address}/postgres");
+        cluster.folder.ok(&format!("sweep {command} --database-url {url}"))
+    };
+    cluster.folder.write("sweep.toml", uniform("s", "", &[20], 5, ""));
+    melt("run sweep.toml");
+    melt("backup s --out s.gz");
+    melt("restore s.gz --name copy");
+    assert_has(&melt("verify copy"), "5 verified of 5");
+    assert_solved(&parse_csv(&melt("export copy")), &[20], 5);
+}
+
+#[test]
+fn a_coordinator_is_alive_but_not_ready_while_it_migrates() {
+    let mut cluster = Cluster::start();
+    cluster.coordinators.clear();
+    let mut holder = cluster.database();
+    block_on(sqlx::raw_sql("BEGIN; LOCK _sqlx_migrations").execute(&mut holder)).unwrap();
+    let coordinator = cluster.folder.spawn(&format!(
+        "coordinator --listen 127.0.0.1:0 --log-format json --database-url {}",
+        cluster.database_url()
+    ));
+    let entry: serde_json::Value =
+        serde_json::from_str(&coordinator.logs("starting")).unwrap();
+    let address = entry["address"].as_str().unwrap();
+    let get = |path: &str| {
+        let mut stream = TcpStream::connect(address).unwrap();
+        write!(stream, "GET {path} HTTP/1.0\r\n\r\n").unwrap();
+        std::io::read_to_string(stream).unwrap()[9..12].to_owned()
+    };
+    cluster.wait_for_rows("pg_stat_activity WHERE wait_event = 'relation'");
+    assert_eq!(["/livez", "/healthz", "/"].map(get), ["200", "503", "503"]);
+    let health = format!("health --coordinator http://{address}");
+    assert_has(&cluster.folder.ends(1, &health), "migrating");
+
+    drop(holder);
+    coordinator.logs("listening");
+    assert_eq!(get("/healthz"), "200");
 }
 
 #[test]

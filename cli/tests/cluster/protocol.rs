@@ -1,5 +1,9 @@
 //! The test plays the worker, to say what no sound worker would.
 
+use std::io::Read;
+
+use flate2::Compression;
+use flate2::write::GzEncoder;
 use melt_proto::v1::report::Next;
 use melt_proto::{PROTOCOL, v1};
 use melt_solver::Solution;
@@ -306,4 +310,48 @@ fn a_delivery_brings_the_next_task_of_the_wanted_sweep() {
     let second = deliver(&first).tasks.remove(0);
     assert_eq!(deliver(&second), v1::Receipt::default());
     assert_solved(&cluster.finish("s"), &[20], 2);
+}
+
+#[test]
+fn a_report_is_read_no_further_than_its_lease_covers() {
+    let cluster = Cluster::start();
+    cluster.submit(&uniform("s", "", &[20], 1, ""));
+    let mut actor = Actor::new(&cluster);
+    let task = actor.claim();
+    let honest = answer(&optimum(points(20, 1)));
+    let mut packed = GzEncoder::new(Vec::new(), Compression::fast());
+    std::io::copy(&mut std::io::repeat(b' ').take(300 << 20), &mut packed).unwrap();
+    let packed_certificate = packed.finish().unwrap();
+    let bomb = v1::Answer { packed_certificate, ..honest.clone() };
+
+    let lease = task.lease.unwrap();
+    let huge = v1::Instance { points: 20_000_000, ..task.instance.clone().unwrap() };
+    for forged in [
+        v1::Task { lease: Some(v1::Lease { task: 99, ..lease }), ..task.clone() },
+        v1::Task { lease: Some(v1::Lease { token: 99, ..lease }), ..task.clone() },
+        v1::Task { instance: Some(huge), ..task.clone() },
+    ] {
+        assert!(actor.deliver(&forged, vec![bomb.clone()], None).stale);
+    }
+    assert_eq!(actor.deliver(&task, vec![honest, bomb], None), v1::Receipt::default());
+
+    let status = format!("/proc/{}/status", cluster.coordinators[0].pid());
+    let status = std::fs::read_to_string(status).unwrap();
+    let peak = status.split_once("VmHWM:").unwrap().1.split_whitespace().next().unwrap();
+    assert!(peak.parse::<u32>().unwrap() < 200 << 10, "it has taken {peak} KiB");
+}
+
+#[test]
+fn a_message_that_would_swell_when_decoded_is_refused() {
+    let cluster = Cluster::start();
+    let mut actor = Actor::new(&cluster);
+    let with_tests = |count| v1::Answer {
+        quick_tests: vec![Default::default(); count],
+        ..Default::default()
+    };
+    for answers in [vec![v1::Answer::default(); 400_001], vec![with_tests(400_001); 10]] {
+        let report = v1::Report { answers, ..Default::default() };
+        let status = block_on(actor.client.deliver(report)).unwrap_err();
+        assert_has(status.message(), "too many fields");
+    }
 }

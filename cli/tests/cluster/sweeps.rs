@@ -3,7 +3,12 @@
 use std::collections::HashMap;
 use std::path::PathBuf;
 
-use crate::harness::{Folder, assert_has, assert_solved, parse_csv, points, uniform};
+use melt_proto::v1;
+
+use crate::harness::{
+    Cluster, Folder, TOKEN, assert_has, assert_solved, block_on, parse_csv, points,
+    uniform,
+};
 
 #[test]
 fn a_sweep_grows_under_its_name_and_a_conflict_is_refused_with_the_difference() {
@@ -72,6 +77,75 @@ fn files_are_solved_or_skipped_and_their_solutions_verify() {
         &melt.ends(2, "sweep submit in[1]/s.toml"),
         "file \"sets/twin.xy\": other points",
     );
+}
+
+#[test]
+fn a_sweep_grows_by_a_file_whose_stem_it_has_and_keeps_its_names() {
+    let cluster = Cluster::start();
+    let melt = &cluster.folder;
+    let spec = "name = 's'\n[[instances]]\nfiles = ['d/*/x.xy*']";
+    let grow = |path: &str, size| {
+        melt.write(path, points(size, 1).to_text());
+        cluster.submit(spec);
+        assert_has(&melt.ok("sweep submit sweep.toml"), "nothing new");
+        let rows = parse_csv(&melt.ok("sweep export s"));
+        Vec::from_iter(
+            rows.iter().map(|row| format!("{} {}", row["instance"], row["points"])),
+        )
+    };
+    assert_eq!(grow("d/b/x.xy", 10), ["x 10"]);
+    assert_eq!(grow("d/a/x.xy", 11), ["x 10", "d/a/x.xy 11"]);
+    assert_eq!(grow("d/c/x.xy", 10), ["x 10", "d/a/x.xy 11", "d/c/x.xy 10"]);
+
+    melt.write("d/b/x.xy", points(12, 1).to_text());
+    assert_has(
+        &melt.ends(2, "sweep submit sweep.toml"),
+        "\"x\": removed, or other points",
+    );
+}
+
+#[test]
+fn a_notice_that_changes_the_meaning_stays_with_the_results() {
+    let melt = Folder::new();
+    let corners = "4 2 0 0\n1 0 0\n2 4 0\n3 4 4\n4 0 4\n";
+    melt.write("ring.poly", format!("{corners}4 0\n1 1 2\n2 2 3\n3 3 4\n4 4 1\n0\n"));
+    melt.write("plain.xy", "0 0\n4 0\n4 4\n0 4\n");
+    melt.write("s.toml", "[[instances]]\nfiles = ['ring.poly', 'plain.xy']");
+    melt.ok("sweep run s.toml");
+    melt.ok("sweep backup s --out s.gz");
+    melt.ok("sweep restore s.gz --name copy");
+
+    let notices = |json: &str| {
+        serde_json::from_str::<serde_json::Value>(json).unwrap()["notices"].take()
+    };
+    let expected = notices(&melt.ok("solve ring.poly --json"));
+    let text = expected[0].as_str().unwrap();
+    assert_has(text, "segments");
+    let rows = parse_csv(&melt.ok("sweep export copy"));
+    assert_eq!([&rows[0]["notices"], &rows[1]["notices"]], ["", text]);
+    let lines = melt.ok("sweep export copy --format jsonl");
+    assert_eq!(notices(lines.lines().last().unwrap()), expected);
+    assert_eq!(notices(&melt.ok("sweep solution copy ring")), expected);
+    melt.ok("sweep report copy --out report");
+    let page = std::fs::read_to_string(melt.path().join("report/index.html")).unwrap();
+    assert_has(&page, &format!("ring: {text}"));
+}
+
+#[test]
+fn a_stored_file_gains_its_notices_and_an_older_client_takes_none_away() {
+    let cluster = Cluster::start();
+    let mut client = cluster.connect(TOKEN).sweeps();
+    let chunks = v1::Chunk::split(points(10, 1).to_text().into());
+    let upload = block_on(client.upload_point_set(futures::stream::iter(chunks)));
+    let digest = upload.unwrap().into_inner().digest;
+    for (sent, stored) in [(&[][..], ""), (&["a", "b"], "a; b"), (&[], "a; b")] {
+        let notices = sent.iter().map(|&notice| notice.into()).collect();
+        let file = v1::FileInstance { name: "f".into(), digest: digest.clone(), notices };
+        let spec =
+            v1::SweepSpec { name: "s".into(), files: vec![file], ..Default::default() };
+        block_on(client.submit(spec)).unwrap();
+        assert_eq!(parse_csv(&cluster.folder.ok("sweep export s"))[0]["notices"], stored);
+    }
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! `melt sweep verify`, against workers that lie.
 
+use melt_geometry::PointSet;
 use melt_proto::v1;
 use melt_solver::{Certificate, Engine, Solution};
 
@@ -125,4 +126,22 @@ fn a_verification_outlasts_a_pause_and_its_workers() {
     assert_has(&waiting.exits(1).stdout(), "30 not checked");
     assert_eq!(Actor::new(&cluster).claim_many(1), []);
     assert_has(&cluster.folder.ok("sweep verify s --workers 1"), "30 verified of 30");
+}
+
+#[test]
+fn a_check_that_meets_a_limit_gives_no_verdict() {
+    let cluster = Cluster::start();
+    let parabola: String = (0..30_000u64).map(|i| format!("{i} {}\n", i * i)).collect();
+    cluster.folder.write("set.xy", &parabola);
+    cluster.submit("name = 's'\n[[instances]]\nfiles = ['set.xy']");
+    let honest = answer(&optimum(PointSet::from_text(&parabola).unwrap()));
+    let certificate_json = r#"{"kind":"cases","centres":[0],"steps":[]}"#.into();
+    Actor::new(&cluster).answer_next(vec![v1::Answer { certificate_json, ..honest }]);
+
+    let mut verify = cluster.folder.spawn("sweep verify s --workers 1 --memory 1G");
+    assert_has(&verify.exits(1).stdout(), "1 without a verdict");
+    let row = &cluster.finish("s")[0];
+    let stated = ["status", "verified", "verification"].map(|column| &row[column]);
+    assert_eq!(stated, ["optimal", "false", "error"]);
+    assert_has(&row["verification_error"], "needs more than");
 }

@@ -125,9 +125,8 @@ pub(super) async fn drawing(
     let entry = entry
         .filter(|entry| entry.lower.is_some() && entry.points <= MAX_DRAWN_POINTS)
         .ok_or(Problem::NotFound)?;
-    let (points, solution, _) = store::solutions::load(&dashboard.pool, id).await?;
-    let draw =
-        move || melt_formats::solution_svg(&points, &solution.triangles, &entry.instance);
+    let loaded = store::solutions::load(&dashboard.pool, id).await?;
+    let draw = move || loaded.svg(&entry.instance);
     Ok(([(CONTENT_TYPE, "image/svg+xml")], tokio::task::spawn_blocking(draw).await?))
 }
 

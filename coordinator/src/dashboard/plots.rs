@@ -8,7 +8,7 @@ use axum::extract::{Path, State};
 use futures::TryStreamExt;
 use maud::{PreEscaped, html};
 use melt_proto::v1;
-use melt_report::{Bound, Results, Row, Status};
+use melt_report::{Bound, Results, Row, Status, Verdict};
 use tokio::sync::watch;
 
 use super::layout::{Page, duration};
@@ -44,11 +44,12 @@ struct Plots {
 }
 
 /// Changes whenever a result does.
-type Progress = ([i64; 5], [f64; 2]);
+type Progress = ([i64; 4], [i64; 4], [f64; 2]);
 
 fn progress(sweep: &Sweep) -> Progress {
     (
-        [sweep.total, sweep.unfinished, sweep.open, sweep.optimal, sweep.verified],
+        [sweep.total, sweep.unfinished, sweep.open, sweep.optimal],
+        [sweep.verified, sweep.unproved, sweep.inherited, sweep.found_false],
         [sweep.seconds, sweep.time_limit],
     )
 }
@@ -165,11 +166,14 @@ pub fn report_row(exported: v1::Row) -> Row {
             },
         );
     row.upper_proved = exported.upper_proved;
-    row.verified = match exported.verification.as_str() {
-        "verified" => Some(true),
-        "false" => Some(false),
-        _ => None,
+    row.verdict = match exported.verification.as_str() {
+        "verified" => Verdict::Verified,
+        "unproved" => Verdict::Unproved,
+        "inherited" => Verdict::Inherited,
+        "false" => Verdict::False,
+        _ => Verdict::NotChecked,
     };
+    row.notices = exported.notices;
     row.seconds = exported.seconds;
     row.phases = exported.timings.into_iter().collect();
     row

@@ -24,6 +24,8 @@ pub(super) struct Sweep {
     pub failed: i64,
     pub unfinished: i64,
     pub verified: i64,
+    pub unproved: i64,
+    pub inherited: i64,
     pub found_false: i64,
     pub seconds: f64,
     /// Seconds since it was submitted.
@@ -37,7 +39,7 @@ pub(super) struct Sweep {
 pub(super) async fn sweeps(pool: &Database, id: Option<SweepId>) -> Result<Vec<Sweep>> {
     query_as(
         "SELECT id, name, goal, priority, time_limit, total, open, optimal, bounded, done,
-            failed, unfinished, verified, found_false, seconds,
+            failed, unfinished, verified, unproved, inherited, found_false, seconds,
             CASE WHEN unfinished = 0 THEN 'finished' ELSE state END AS state,
             extract(epoch FROM now() - created_at)::float8 AS age,
             coalesce(progress_at > now() - interval '10 seconds', false) OR EXISTS (

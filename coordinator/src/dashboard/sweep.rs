@@ -94,9 +94,14 @@ pub(super) async fn overview(
                 }
                 (sweep.unfinished - sweep.open) " pending"
             }
-            @if sweep.verified + sweep.found_false > 0 {
+            @if sweep.verified + sweep.unproved + sweep.inherited + sweep.found_false > 0 {
                 dt { "Verified" }
-                dd { (sweep.verified) ", and " (sweep.found_false) " found false" }
+                dd {
+                    (sweep.verified) ", "
+                    @if sweep.unproved > 0 { (sweep.unproved) " unproved, " }
+                    @if sweep.inherited > 0 { (sweep.inherited) " inherited, " }
+                    "and " (sweep.found_false) " found false"
+                }
             }
             dt { "Goal" } dd { (sweep.goal) }
             dt { "Time limit" } dd { (sweep.time_limit) " s per instance" }

@@ -30,6 +30,12 @@ pub enum PlanError {
     TooManySolvers(usize),
     #[error("two different files are named {0:?}")]
     FileNamedTwice(String),
+    #[error("the file {file:?} exceeds the limit of {limit} notices")]
+    TooManyNotices { file: String, limit: usize },
+    #[error("a series needs a solver of the sweep, and either seeds or one file")]
+    Series,
+    #[error("an earlier series has some of these instances, with the same solver")]
+    Repeated,
     #[error("the file {0:?} has the name of a generated instance of the sweep")]
     FileNamedAsGenerated(String),
     #[error("two solvers are named {0:?}")]

@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::ranges::{merge, without};
 use super::solvers::default_name;
-use super::{Plan, PlanError};
+use super::{File, Plan, PlanError, file_stem};
 use crate::ids::SweepId;
 use crate::records::Series;
 
@@ -35,10 +35,39 @@ pub(crate) struct NewSeries<'a> {
     pub first_seed: Option<i64>,
     pub file: Option<&'a str>,
     pub digest: Option<&'a str>,
+    pub notices: &'a [String],
     pub count: i64,
 }
 
 impl Plan {
+    /// A client names a file by its path once another has the same stem. If `stored` has
+    /// it under that stem, it gets the name back.
+    pub(crate) fn keep_names(&mut self, stored: &Stored) -> Result<(), PlanError> {
+        let known = stored.series.iter();
+        let known: BTreeMap<&str, &String> = known
+            .filter_map(|series| Some((series.file.as_deref()?, series.digest.as_ref()?)))
+            .collect();
+        let mut new: Vec<String> = self.files.keys().cloned().collect();
+        new.retain(|name| !known.contains_key(name.as_str()));
+        for path in new {
+            let stem = file_stem(&path);
+            if known.get(stem) == Some(&&self.files[&path].digest)
+                && !self.files.contains_key(stem)
+                && let Some(file) = self.files.remove(&path)
+            {
+                self.files.insert(stem.into(), file);
+            }
+        }
+        self.check_file_names()
+    }
+
+    /// The notices that a stored series lacks. An older client sends none, so an empty
+    /// list takes none away.
+    pub(crate) fn new_notices(&self, series: &Series) -> Option<&[String]> {
+        let notices = &self.files.get(series.file.as_ref()?)?.notices;
+        (!notices.is_empty() && *notices != series.notices).then_some(notices)
+    }
+
     /// The series that `stored` lacks. A plan that does more than add is refused.
     pub(crate) fn extend<'a>(
         &'a self,
@@ -86,7 +115,7 @@ impl Plan {
                     }),
                 );
             }
-            for (file, digest) in self
+            for (file, File { digest, notices }) in self
                 .files
                 .iter()
                 .filter(|&(file, _)| !files.contains(&(solver, Some(file))))
@@ -95,6 +124,7 @@ impl Plan {
                     solver,
                     file: Some(file),
                     digest: Some(digest),
+                    notices,
                     count: 1,
                     ..NewSeries::default()
                 });
@@ -116,6 +146,8 @@ impl Plan {
                  (`melt sweep retry --time-limit` raises it)"
             ));
         }
+        let stems: BTreeSet<&str> =
+            self.files.keys().map(|name| file_stem(name)).collect();
         for series in &stored.series {
             let solver = &series.solver;
             let was = default_name(&series.strategy);
@@ -146,7 +178,10 @@ impl Plan {
                     },
                 ));
             } else if let Some(file) = &series.file {
-                match self.files.get(file) {
+                match self.files.get(file).map(|planned| &planned.digest) {
+                    None if stems.contains(file.as_str()) => {
+                        lines.push(format!("file {file:?}: removed, or other points"))
+                    }
                     None => lines.push(format!("file {file:?}: removed")),
                     digest if digest != series.digest.as_ref() => {
                         lines.push(format!("file {file:?}: other points"))

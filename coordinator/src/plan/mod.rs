@@ -3,10 +3,12 @@
 mod error;
 mod extension;
 mod ranges;
+mod restored;
 mod solvers;
 
 use std::collections::BTreeMap;
 use std::ops::{Range, RangeInclusive};
+use std::path::Path;
 
 use melt_geometry::Generator;
 use melt_proto::v1;
@@ -16,10 +18,13 @@ use self::ranges::merge;
 
 pub use self::error::PlanError;
 pub(crate) use self::extension::{Additions, Stored};
+pub(crate) use self::restored::Restored;
 use crate::text::storable;
 
 const MAX_ROWS: u64 = 100_000_000;
-const MAX_SERIES: usize = 100_000;
+/// Sizes and files, times solvers.
+pub const MAX_SERIES: usize = 100_000;
+const MAX_NOTICES: usize = 32;
 const MAX_NAME_BYTES: usize = 200;
 const MAX_PRIORITY: u32 = 1000;
 const MAX_SHARD_SIZE: u32 = 1000;
@@ -30,6 +35,12 @@ const DEFAULT_TIME_LIMIT: f64 = 60.0;
 /// Checks a sweep as a coordinator would, so that a client can refuse it unsent.
 pub fn validate(spec: &v1::SweepSpec) -> Result<(), PlanError> {
     Plan::new(spec).map(drop)
+}
+
+/// The name of a file's instance, unless another file has the same.
+pub fn file_stem(path: &str) -> &str {
+    let unpacked = Path::new(path.strip_suffix(".gz").unwrap_or(path));
+    unpacked.file_stem().and_then(|stem| stem.to_str()).unwrap_or_default()
 }
 
 /// By generator and size: ascending ranges that do not touch.
@@ -44,14 +55,31 @@ pub(crate) struct Plan {
     pub shard_size: Option<i32>,
     pub solvers: Vec<(String, Strategy)>,
     pub seeds: Seeds,
-    /// Digests by instance name.
-    pub files: BTreeMap<String, String>,
+    /// By instance name.
+    pub files: BTreeMap<String, File>,
     /// Reasons by path.
     pub skipped: BTreeMap<String, String>,
 }
 
+pub(crate) struct File {
+    pub digest: String,
+    pub notices: Vec<String>,
+}
+
 impl Plan {
     pub(crate) fn new(spec: &v1::SweepSpec) -> Result<Plan, PlanError> {
+        let plan = Plan::possibly_empty(spec)?;
+        let generated: i64 =
+            plan.seeds.values().flatten().map(|range| range.end - range.start).sum();
+        match (generated as u64 + plan.files.len() as u64) * plan.solvers.len() as u64 {
+            0 => Err(PlanError::NoInstances),
+            rows => {
+                check_rows(rows).and_then(|()| plan.check_file_names()).map(|()| plan)
+            }
+        }
+    }
+
+    fn possibly_empty(spec: &v1::SweepSpec) -> Result<Plan, PlanError> {
         check_name("the sweep", &spec.name)?;
         let goal = match spec.goal.as_str() {
             "" | "optimum" => "optimum",
@@ -66,7 +94,7 @@ impl Plan {
         {
             return Err(PlanError::TooManySeries(MAX_SERIES));
         }
-        let plan = Plan {
+        Ok(Plan {
             name: spec.name.clone(),
             goal,
             time_limit: check_time_limit(
@@ -90,16 +118,7 @@ impl Plan {
                 .iter()
                 .map(|file| (storable(&file.path), storable(&file.reason)))
                 .collect(),
-        };
-        let generated: i64 =
-            plan.seeds.values().flatten().map(|range| range.end - range.start).sum();
-        match (generated as u64 + plan.files.len() as u64) * plan.solvers.len() as u64 {
-            0 => Err(PlanError::NoInstances),
-            rows if rows > MAX_ROWS => {
-                Err(PlanError::TooManyRows { rows, limit: MAX_ROWS })
-            }
-            _ => plan.check_file_names().map(|()| plan),
-        }
+        })
     }
 
     fn check_file_names(&self) -> Result<(), PlanError> {
@@ -114,6 +133,13 @@ impl Plan {
             Some(name) => Err(PlanError::FileNamedAsGenerated(name.clone())),
             None => Ok(()),
         }
+    }
+}
+
+fn check_rows(rows: u64) -> Result<(), PlanError> {
+    match rows <= MAX_ROWS {
+        true => Ok(()),
+        false => Err(PlanError::TooManyRows { rows, limit: MAX_ROWS }),
     }
 }
 
@@ -132,7 +158,7 @@ pub(crate) fn shard_size(points: i32, bounds_only: bool) -> i32 {
     (points_per_shard / (points + OVERHEAD)).clamp(1, MAX_SHARD_SIZE as i32)
 }
 
-pub(crate) fn check_name(owner: &'static str, name: &str) -> Result<(), PlanError> {
+fn check_name(owner: &'static str, name: &str) -> Result<(), PlanError> {
     if name.trim().is_empty()
         || name.len() > MAX_NAME_BYTES
         || name.chars().any(char::is_control)
@@ -179,16 +205,22 @@ fn seeds(groups: &[v1::GeneratedInstances]) -> Result<Seeds, PlanError> {
     Ok(seeds)
 }
 
-fn files(files: &[v1::FileInstance]) -> Result<BTreeMap<String, String>, PlanError> {
-    let mut digests = BTreeMap::new();
-    for file in files {
-        check_name("a file", &file.name)?;
-        if digests
-            .insert(file.name.clone(), file.digest.clone())
-            .is_some_and(|other| other != file.digest)
+fn files(files: &[v1::FileInstance]) -> Result<BTreeMap<String, File>, PlanError> {
+    let mut by_name = BTreeMap::new();
+    for v1::FileInstance { name, digest, notices } in files {
+        check_name("a file", name)?;
+        if notices.len() > MAX_NOTICES {
+            return Err(PlanError::TooManyNotices {
+                file: name.clone(),
+                limit: MAX_NOTICES,
+            });
+        }
+        let notices = notices.iter().map(|notice| storable(notice)).collect();
+        let file = File { digest: digest.clone(), notices };
+        if by_name.insert(name.clone(), file).is_some_and(|other| other.digest != *digest)
         {
-            return Err(PlanError::FileNamedTwice(file.name.clone()));
+            return Err(PlanError::FileNamedTwice(name.clone()));
         }
     }
-    Ok(digests)
+    Ok(by_name)
 }

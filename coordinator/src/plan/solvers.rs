@@ -58,6 +58,14 @@ fn strategy(solver: &v1::Solver) -> Result<Strategy, SolverError> {
     Ok(choices.strategy()?)
 }
 
+/// Whether a sweep file could have asked for this.
+pub(super) fn check(strategy: &Strategy) -> Result<(), SolverError> {
+    let is_paper_method = matches!(strategy.method, Method::Paper(_));
+    Choices { is_paper_method, engine: strategy.engine, ..Choices::default() }
+        .strategy()?;
+    Ok(())
+}
+
 fn choice<T: FromStr<Err: ToString>>(name: &str) -> Result<Option<T>, SolverError> {
     let chosen = (!name.is_empty()).then(|| name.parse::<T>()).transpose();
     chosen.map_err(|unknown| SolverError::Choice(unknown.to_string()))

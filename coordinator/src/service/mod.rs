@@ -12,6 +12,7 @@ pub(crate) use self::sweeps::SweepsService;
 pub(crate) use self::work::WorkService;
 use crate::metrics::Metrics;
 use crate::store::Database;
+use crate::store::backup::Turns;
 
 type Reply<T> = Result<tonic::Response<T>, tonic::Status>;
 type Stream<T> = futures::stream::BoxStream<'static, Result<T, tonic::Status>>;
@@ -23,4 +24,5 @@ pub(crate) struct Shared {
     pub metrics: Arc<Metrics>,
     /// Wakes the claims that wait here. Other coordinators' notice within a second.
     pub new_work: Arc<Notify>,
+    pub restores: Arc<Turns>,
 }

@@ -1,8 +1,8 @@
 //! The service for users.
 
 use futures::{StreamExt, TryStreamExt};
+use melt_proto::v1;
 use melt_proto::v1::sweeps_server::Sweeps;
-use melt_proto::{MAX_UPLOAD_BYTES, v1};
 use tonic::{Request, Response, Status, Streaming};
 
 use super::{Reply, Shared, Stream};
@@ -52,20 +52,15 @@ impl Sweeps for SweepsService {
         let mut chunks = request.into_inner();
         let mut content = Vec::new();
         while let Some(chunk) = chunks.message().await? {
-            if content.len() + chunk.data.len() > MAX_UPLOAD_BYTES {
-                let limit = MAX_UPLOAD_BYTES >> 20;
-                return Err(Status::invalid_argument(format!(
-                    "the point set exceeds the limit of {limit} MiB"
-                )));
-            }
+            point_sets::check_size(content.len() + chunk.data.len())?;
             content.extend_from_slice(&chunk.data);
         }
         Ok(Response::new(point_sets::upload(&self.0.pool, content).await?))
     }
 
     async fn submit(&self, request: Request<v1::SweepSpec>) -> Reply<v1::SubmitReply> {
-        let plan = Plan::new(request.get_ref()).map_err(Error::invalid)?;
-        let added = submit::submit(&self.0.pool, &plan).await?;
+        let mut plan = Plan::new(request.get_ref()).map_err(Error::invalid)?;
+        let added = submit::submit(&self.0.pool, &mut plan).await?;
         tracing::info!(sweep = plan.name, added, "submitted");
         self.0.new_work.notify_waiters();
         Ok(Response::new(v1::SubmitReply {
@@ -132,7 +127,8 @@ impl Sweeps for SweepsService {
     ) -> Reply<v1::Sweep> {
         let chunks =
             request.into_inner().map_err(|status| Error::invalid(status.message()));
-        let name = backup::restore(&self.0.pool, chunks.boxed()).await?;
+        let name =
+            backup::restore(&self.0.pool, &self.0.restores, chunks.boxed()).await?;
         tracing::info!(sweep = name, "restored");
         self.0.new_work.notify_waiters();
         Ok(Response::new(sweeps::get(&self.0.pool, &name).await?))
@@ -157,11 +153,8 @@ impl Sweeps for SweepsService {
         request: Request<v1::SolutionRequest>,
     ) -> Reply<Self::GetSolutionStream> {
         let result_id = solutions::find(&self.0.pool, request.get_ref()).await?;
-        let (points, solution, seconds) =
-            solutions::load(&self.0.pool, result_id).await?;
-        let json = tokio::task::spawn_blocking(move || {
-            melt_formats::solution_json(&points, &solution, seconds)
-        });
+        let loaded = solutions::load(&self.0.pool, result_id).await?;
+        let json = tokio::task::spawn_blocking(move || loaded.json());
         let chunks = v1::Chunk::split(json.await.map_err(Error::from)?.into_bytes());
         Ok(Response::new(futures::stream::iter(chunks).map(Ok).boxed()))
     }

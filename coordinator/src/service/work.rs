@@ -19,8 +19,7 @@ use crate::error::Result;
 use crate::ids::TaskId;
 use crate::protocols;
 use crate::store::locked::Locked;
-use crate::store::point_sets::{self, PointSets};
-use crate::store::{Database, claim, solutions, verification, workers};
+use crate::store::{Database, claim, point_sets, solutions, verification, workers};
 use crate::text::storable;
 
 const CLAIM_WAIT: Duration = Duration::from_secs(1);
@@ -57,7 +56,7 @@ impl WorkService {
             let revocations = revocations.clone();
             move |deliveries| commit(shared.clone(), revocations.clone(), deliveries)
         });
-        let checker = Checker::new(PointSets::new(database.clone()));
+        let checker = Checker::new(database.clone());
         WorkService {
             shared,
             database,

@@ -6,67 +6,56 @@ use sqlx::types::Json;
 use crate::ids::{ResultId, SweepId};
 use crate::records::{ResultRow, bound_text};
 
-/// The columns of `results`, in the table's order and with its types.
-#[derive(sqlx::Type)]
-#[sqlx(type_name = "results")]
-pub(super) struct BinaryResult {
-    id: ResultId,
-    sweep_id: SweepId,
-    instance: String,
-    solver: String,
-    points: i32,
-    status: String,
-    lower: Option<String>,
-    upper: Option<String>,
-    hull: Option<String>,
-    non_separated: Option<String>,
-    upper_rests_on: Option<String>,
-    upper_proved: bool,
-    seconds: f64,
-    timings: Json<Timings>,
-    tests: i32,
-    error: Option<String>,
-    engines: Vec<String>,
-    peak_memory: i64,
-    melt_version: String,
-    host: String,
-    attempt: i32,
-    discredited: bool,
-    other_hosts: Option<Vec<String>>,
-    verification: Option<String>,
-    verified_on: Option<String>,
-    verification_error: Option<String>,
+/// Makes the struct, its conversion and the upsert from one list.
+macro_rules! columns {
+    (|$row:ident| $($name:ident: $type:ty = $value:expr,)+) => {
+        #[derive(sqlx::Type)]
+        #[sqlx(type_name = "results")]
+        pub(super) struct BinaryResult {
+            $($name: $type,)+
+        }
+
+        impl From<&ResultRow> for BinaryResult {
+            fn from($row: &ResultRow) -> BinaryResult {
+                BinaryResult { $($name: $value,)+ }
+            }
+        }
+
+        /// Ends an INSERT that replaces the stored rows.
+        pub(super) const OR_REPLACE: &str = concat!(
+            "ON CONFLICT (id) DO UPDATE SET (", stringify!($($name),+), ") = ROW(excluded.*)"
+        );
+    };
 }
 
-impl From<&ResultRow> for BinaryResult {
-    fn from(row: &ResultRow) -> BinaryResult {
-        BinaryResult {
-            id: row.id,
-            sweep_id: row.sweep_id,
-            instance: row.instance.clone(),
-            solver: row.solver.clone(),
-            points: row.points,
-            status: row.status.name().into(),
-            lower: row.lower.as_ref().map(bound_text::write),
-            upper: row.upper.as_ref().map(bound_text::write),
-            hull: row.hull.as_ref().map(bound_text::write),
-            non_separated: row.non_separated.as_ref().map(bound_text::write),
-            upper_rests_on: row.upper_rests_on.clone(),
-            upper_proved: row.upper_proved,
-            seconds: row.seconds,
-            timings: Json(row.timings.clone()),
-            tests: row.tests,
-            error: row.error.clone(),
-            engines: row.engines.clone(),
-            peak_memory: row.peak_memory,
-            melt_version: row.melt_version.clone(),
-            host: row.host.clone(),
-            attempt: row.attempt,
-            discredited: row.discredited,
-            other_hosts: row.other_hosts.clone(),
-            verification: row.verification.map(|verdict| verdict.name().into()),
-            verified_on: row.verified_on.clone(),
-            verification_error: row.verification_error.clone(),
-        }
-    }
+// The columns of `results`, in the table's order and with its types.
+columns! { |row|
+    id: ResultId = row.id,
+    sweep_id: SweepId = row.sweep_id,
+    instance: String = row.instance.clone(),
+    solver: String = row.solver.clone(),
+    points: i32 = row.points,
+    status: String = row.status.name().into(),
+    lower: Option<String> = row.lower.as_ref().map(bound_text::write),
+    upper: Option<String> = row.upper.as_ref().map(bound_text::write),
+    hull: Option<String> = row.hull.as_ref().map(bound_text::write),
+    non_separated: Option<String> = row.non_separated.as_ref().map(bound_text::write),
+    upper_rests_on: Option<String> = row.upper_rests_on.clone(),
+    upper_proved: bool = row.upper_proved,
+    seconds: f64 = row.seconds,
+    timings: Json<Timings> = Json(row.timings.clone()),
+    tests: i32 = row.tests,
+    error: Option<String> = row.error.clone(),
+    engines: Vec<String> = row.engines.clone(),
+    peak_memory: i64 = row.peak_memory,
+    melt_version: String = row.melt_version.clone(),
+    host: String = row.host.clone(),
+    attempt: i32 = row.attempt,
+    discredited: bool = row.discredited,
+    other_hosts: Option<Vec<String>> = row.other_hosts.clone(),
+    verification: Option<String> = row.verification.map(|verdict| verdict.name().into()),
+    verified_on: Option<String> = row.verified_on.clone(),
+    verification_error: Option<String> = row.verification_error.clone(),
+    work: Option<f64> = row.measures.work,
+    total_work: Option<f64> = row.measures.total_work,
 }

@@ -76,6 +76,7 @@ fn pending(series: &Series, id: ResultId) -> v1::Row {
         points: series.points as u32,
         solver: series.solver.clone(),
         status: "pending".into(),
+        notices: series.notices.clone(),
         ..v1::Row::default()
     }
 }
@@ -101,6 +102,7 @@ pub(super) fn row(series: &Series, result: ResultRow) -> v1::Row {
         verification: result.verification.map_or("", |verdict| verdict.name()).into(),
         verified_on: result.verified_on.unwrap_or_default(),
         verification_error: result.verification_error.unwrap_or_default(),
+        measures: Some(result.measures),
         ..pending(series, result.id)
     }
 }

@@ -22,9 +22,7 @@ mod write;
 use std::time::Duration;
 
 use futures::{FutureExt, TryFutureExt};
-use sqlx::ConnectOptions;
 use sqlx::migrate::{MigrateError, Migrator};
-use sqlx::postgres::PgConnectOptions;
 
 pub(crate) use self::database::Database;
 use crate::error::{Error, Result};
@@ -33,10 +31,7 @@ const PING_LIMIT: Duration = Duration::from_secs(3);
 
 static MIGRATIONS: Migrator = sqlx::migrate!();
 
-/// Applies the migrations.
-pub(crate) async fn connect(options: &PgConnectOptions) -> Result<Database> {
-    let options = options.clone().application_name("melt").disable_statement_logging();
-    let database = Database::new(options);
+pub(crate) async fn migrate(database: &Database) -> Result<()> {
     let cause = |error| match error {
         MigrateError::Execute(error) | MigrateError::ExecuteMigration(error, _) => error,
         error => error.into(),
@@ -45,7 +40,7 @@ pub(crate) async fn connect(options: &PgConnectOptions) -> Result<Database> {
     session
         .watch(|link| MIGRATIONS.run_direct(None, link, false).map_err(cause).boxed())
         .await?;
-    Ok(database)
+    Ok(())
 }
 
 /// Whether the database answers now, on the connections that serve the workers.

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use melt_geometry::PointSet;
-use melt_proto::v1;
+use melt_proto::{MAX_UPLOAD_BYTES, v1};
 use sqlx::PgExecutor;
 
 use super::database::{Database, Session};
@@ -29,8 +29,29 @@ pub(crate) async fn upload(
     Ok(reply)
 }
 
+pub(crate) fn check_size(bytes: usize) -> Result<()> {
+    if bytes > MAX_UPLOAD_BYTES {
+        let limit = MAX_UPLOAD_BYTES >> 20;
+        return Err(Error::Invalid(format!(
+            "the point set exceeds the limit of {limit} MiB"
+        )));
+    }
+    Ok(())
+}
+
+/// The distinct points of a stored set.
+pub(super) async fn size(db: &mut Session, digest: &str) -> Result<i32> {
+    let query = sqlx::query_scalar("SELECT points FROM point_sets WHERE digest = $1");
+    query.bind(digest).fetch_optional(db).await?.ok_or_else(|| not_found(digest))
+}
+
+fn not_found(digest: &str) -> Error {
+    Error::NotFound(format!("there is no point set {digest:.64}"))
+}
+
 /// The digest and the size of a point set, or why it is none. Gives the content back.
 pub(super) async fn inspect(content: Vec<u8>) -> Result<(v1::UploadReply, Vec<u8>)> {
+    check_size(content.len())?;
     let inspect = move || {
         let digest = melt_proto::digest(&content);
         let instance = v1::Instance { digest, ..v1::Instance::default() };
@@ -68,7 +89,7 @@ pub(crate) async fn chunk(
     );
     let query = query.bind(digest).bind(number).bind(melt_proto::CHUNK_BYTES as i32);
     let chunk = query.fetch_optional(db).await?;
-    chunk.ok_or_else(|| Error::NotFound(format!("there is no point set {digest:.64}")))
+    chunk.ok_or_else(|| not_found(digest))
 }
 
 /// The "x y" lines of an uploaded set.

@@ -1,8 +1,37 @@
-//! The upkeep of the queue.
+//! Looks at the queue, and its upkeep.
 
-use super::Database;
+use std::sync::Arc;
+
+use melt_proto::v1;
+
+use super::{Database, series};
 use crate::error::Result;
-use crate::ids::TaskId;
+use crate::ids::{ResultId, TaskId};
+
+/// For each lease, how many instances it covers from the one beside it: none, unless it
+/// is its task's latest and that is the task's first.
+pub(crate) async fn leased_instances(
+    database: &Database,
+    leases: &[Arc<(v1::Lease, v1::Instance)>],
+) -> Result<Vec<usize>> {
+    let query = sqlx::query_as(
+        "SELECT id, token, result_id, count FROM tasks
+         WHERE id = ANY($1) AND token IS NOT NULL",
+    );
+    let ids: Vec<i64> = leases.iter().map(|named| named.0.task).collect();
+    let tasks: Vec<(i64, i64, ResultId, i32)> =
+        query.bind(ids).fetch_all(database).await?;
+    let firsts: Vec<ResultId> = tasks.iter().map(|&(_, _, first, _)| first).collect();
+    let series = series::of_results(database, &firsts).await?;
+    let covered = |(lease, instance): &(v1::Lease, v1::Instance)| {
+        let &(.., first, count) = tasks
+            .iter()
+            .find(|&&(task, token, ..)| *lease == v1::Lease { task, token })?;
+        (series.get(&first.series())?.instance(first) == *instance)
+            .then_some(count as usize)
+    };
+    Ok(leases.iter().map(|named| covered(named).unwrap_or(0)).collect())
+}
 
 pub(crate) async fn expired_tasks(database: &Database) -> Result<Vec<TaskId>> {
     let query = sqlx::query_scalar(

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use melt_formats::Instance;
 use melt_geometry::PointSet;
 use melt_proto::v1;
 use melt_solver::Solution;
@@ -13,7 +14,7 @@ use sqlx::types::Json;
 use super::{Database, point_sets, series, sweeps};
 use crate::error::{Error, Result};
 use crate::ids::ResultId;
-use crate::records::{ResultRow, TestRow};
+use crate::records::{ResultRow, Series, TestRow};
 
 /// A page ends with the result that takes it past this many bytes.
 const PAGE_BYTES: i64 = 8 << 20;
@@ -61,6 +62,7 @@ impl Stored {
             packed_certificate: self.certificate.unwrap_or_default(),
             upper_rests_on: row.upper_rests_on.unwrap_or_default(),
             upper_proved: row.upper_proved,
+            points: None,
         }
     }
 }
@@ -104,11 +106,29 @@ pub(crate) async fn find(
     })
 }
 
-/// A result's points, its best solution so far, and its seconds.
-pub(crate) async fn load(
-    database: &Database,
-    id: ResultId,
-) -> Result<(Arc<PointSet>, Solution, f64)> {
+/// A result's best solution so far, with what a user's copy of it needs.
+pub(crate) struct Loaded {
+    points: Arc<PointSet>,
+    notices: Vec<String>,
+    solution: Solution,
+    seconds: f64,
+}
+
+impl Loaded {
+    pub(crate) fn json(&self) -> String {
+        self.instance().solution_json(&self.solution, self.seconds)
+    }
+
+    pub(crate) fn svg(&self, title: &str) -> String {
+        self.instance().solution_svg(&self.solution.triangles, title)
+    }
+
+    fn instance(&self) -> Instance<'_> {
+        Instance { points: &self.points, notices: &self.notices }
+    }
+}
+
+pub(crate) async fn load(database: &Database, id: ResultId) -> Result<Loaded> {
     let stored = page(database, id..id.plus(1)).await?.pop();
     let stored =
         stored.filter(|stored| stored.witness.is_some()).ok_or_else(no_witness)?;
@@ -116,10 +136,13 @@ pub(crate) async fn load(
     if let Standing::Crossed(_) = row.bracket().standing() {
         return Err(Error::Conflict(row.error.unwrap_or_default()));
     }
-    let points = points(database, id).await?;
+    let (points, Series { mut notices, .. }) = points(database, id).await?;
+    // The document would pass for an answer, and is only evidence.
+    notices.extend(row.error.filter(|_| row.discredited));
     let unpack = move || {
         let solution = stored.into_message().solution(&points).map_err(Error::broken)?;
-        Ok((points, Solution { timings: row.timings, ..solution }, row.seconds))
+        let solution = Solution { timings: row.timings, ..solution };
+        Ok(Loaded { points, notices, solution, seconds: row.seconds })
     };
     tokio::task::spawn_blocking(unpack).await?
 }
@@ -150,15 +173,16 @@ pub(crate) async fn whole_witness(
     if witness.separators.is_empty() {
         return Ok(v1::Triangles { corners: witness.corners });
     }
-    let points = points(database, id).await?;
+    let (points, _) = points(database, id).await?;
     let triangles =
         tokio::task::spawn_blocking(move || witness.triangles(&points)).await?;
     Ok(triangles.map_err(Error::broken)?[..].into())
 }
 
-async fn points(database: &Database, id: ResultId) -> Result<Arc<PointSet>> {
+async fn points(database: &Database, id: ResultId) -> Result<(Arc<PointSet>, Series)> {
     let series = series::of_results(database, &[id]).await?.remove(&id.series());
-    point_sets::load(database, &series.ok_or_else(no_witness)?.instance(id)).await
+    let series = series.ok_or_else(no_witness)?;
+    Ok((point_sets::load(database, &series.instance(id)).await?, series))
 }
 
 pub(super) fn decode(witness: &[u8]) -> Result<v1::Witness> {

@@ -2,7 +2,7 @@
 
 use super::{Database, json, point_sets, series};
 use crate::error::{Error, Result};
-use crate::plan::{Additions, Plan, Stored};
+use crate::plan::{Additions, Plan, PlanError, Stored};
 
 /// The update locks the row, so clients that submit at once take turns.
 const CREATE_OR_LOCK: &str = "
@@ -18,15 +18,16 @@ const ADD_SOLVERS: &str = "
 
 const ADD_SERIES: &str = "
     INSERT INTO series (sweep_id, solver, points, generator, first_seed, file, digest,
-                        count)
+                        notices, count)
     SELECT $1, solver,
         coalesce(points, (SELECT points FROM point_sets WHERE digest = n.digest)),
-        generator, first_seed, file, digest, count
+        generator, first_seed, file, digest, notices, count
     FROM json_populate_recordset(NULL::series, $2::json) n";
 
 /// Returns how many rows were added.
-pub(crate) async fn submit(database: &Database, plan: &Plan) -> Result<u64> {
-    let digests: Vec<String> = plan.files.values().cloned().collect();
+pub(crate) async fn submit(database: &Database, plan: &mut Plan) -> Result<u64> {
+    let digests: Vec<String> =
+        plan.files.values().map(|file| file.digest.clone()).collect();
     if let Some(digest) = point_sets::missing(database, &digests).await?.first() {
         return Err(Error::Invalid(format!(
             "the point set {digest:.64} has not been uploaded"
@@ -41,8 +42,9 @@ pub(crate) async fn submit(database: &Database, plan: &Plan) -> Result<u64> {
     let mut stored: Stored =
         query.bind(plan.shard_size).bind(plan.time_limit).fetch_one(&mut *db).await?;
     stored.series = series::of_sweep(&mut *db, stored.id).await?;
-    let additions: Additions =
-        plan.extend(&stored).map_err(|conflict| Error::Conflict(conflict.to_string()))?;
+    let conflict = |conflict: PlanError| Error::Conflict(conflict.to_string());
+    plan.keep_names(&stored).map_err(conflict)?;
+    let additions: Additions = plan.extend(&stored).map_err(conflict)?;
     let added: i64 = additions.iter().map(|series| series.count).sum();
     sqlx::query(ADD_SOLVERS)
         .bind(stored.id)
@@ -65,5 +67,12 @@ pub(crate) async fn submit(database: &Database, plan: &Plan) -> Result<u64> {
     );
     query.bind(stored.id).bind(json(&plan.skipped)?).execute(&mut *db).await?;
     transaction.commit().await?;
+    // Each by itself, since a transaction that held several could deadlock with a cut.
+    for series in &stored.series {
+        if let Some(notices) = plan.new_notices(series) {
+            let query = sqlx::query("UPDATE series SET notices = $2 WHERE id = $1");
+            query.bind(series.id).bind(notices).execute(database).await?;
+        }
+    }
     Ok(added as u64)
 }

@@ -199,6 +199,7 @@ fn sweep(row: &PgRow) -> Result<v1::Sweep> {
             unproved: count("unproved")?,
             found_false: count("found_false")?,
             errors: count("unverifiable")?,
+            inherited: count("inherited")?,
         }),
     })
 }

@@ -4,7 +4,7 @@ use melt_proto::v1;
 
 use super::locked::Locked;
 use super::solutions::{self, Stored};
-use super::{Database, cutting, sweeps};
+use super::{Database, cutting, series, sweeps};
 use crate::error::{Error, Result};
 use crate::ids::{ResultId, SeriesId, SweepId};
 
@@ -20,7 +20,7 @@ const TO_FORGET: &str = "
 const UNVERIFIED: &str = "
     SELECT min(id), max(id) FROM results
     WHERE sweep_id = $1 AND status IN ('optimal', 'bounded', 'done')
-        AND verification IS NULL
+        AND (verification IS NULL OR verification = 'inherited')
     GROUP BY id >> 32";
 
 const START: &str = "
@@ -40,7 +40,7 @@ const END: &str = "
     AND NOT EXISTS (
         SELECT FROM series WHERE sweep_id = s.id AND unverified_from < unverified_to)";
 
-/// Has the workers check the results that have no verdict, or with `again` all.
+/// Has the workers check the results that have no verdict from here, or with `again` all.
 pub(crate) async fn start(database: &Database, name: &str, again: bool) -> Result<()> {
     let sweep = sweeps::id(database, name).await?;
     forget_verdicts(database, sweep, again).await?;
@@ -91,12 +91,15 @@ pub(crate) async fn results(
         query.bind(lease.task).bind(lease.token).fetch_optional(database).await?;
     let (first, count) = task.ok_or_else(Error::task_moved_on)?;
     let stored: Vec<Stored> = solutions::page(database, first..first.plus(count)).await?;
+    let series = series::of_results(database, &[first]).await?.remove(&first.series());
+    let series = series.ok_or_else(Error::task_moved_on)?;
+    let points = series.digest.is_some().then_some(series.points as u32);
     let mut results = Vec::new();
     for stored in stored {
         let offset = stored.row.id.position() - first.position();
         results.resize(offset as usize, v1::StoredResult::default());
         results.push(match stored.row.awaits_verification() {
-            true => stored.into_message(),
+            true => v1::StoredResult { points, ..stored.into_message() },
             false => v1::StoredResult::default(),
         });
     }

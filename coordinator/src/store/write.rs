@@ -3,7 +3,9 @@
 //! No statement here joins a table to its input, since a fixed plan for that can be
 //! quadratic.
 
-use super::binary_result::BinaryResult;
+use sqlx::{AssertSqlSafe, SqlSafeStr};
+
+use super::binary_result::{BinaryResult, OR_REPLACE};
 use super::database::Session;
 use super::{ended_tests, json};
 use crate::error::Result;
@@ -49,17 +51,7 @@ const UPDATE_RESULTS: &str = "
             progress = coalesce(($5::bytea[])[array_position($2, result_id)], progress)
         WHERE result_id = ANY($2)
     )
-    INSERT INTO results SELECT * FROM unnest($1::results[])
-    ON CONFLICT (id) DO UPDATE SET status = excluded.status, lower = excluded.lower,
-        upper = excluded.upper, upper_rests_on = excluded.upper_rests_on,
-        upper_proved = excluded.upper_proved, seconds = excluded.seconds,
-        timings = excluded.timings, tests = excluded.tests, error = excluded.error,
-        discredited = excluded.discredited, engines = excluded.engines,
-        peak_memory = excluded.peak_memory, melt_version = excluded.melt_version,
-        host = excluded.host, other_hosts = excluded.other_hosts,
-        attempt = excluded.attempt, verification = excluded.verification,
-        verified_on = excluded.verified_on,
-        verification_error = excluded.verification_error";
+    INSERT INTO results SELECT * FROM unnest($1::results[])";
 
 /// Adds to a tally that no other transaction holds, or else makes one.
 const ADD_TO_TALLY: &str = "
@@ -68,15 +60,16 @@ const ADD_TO_TALLY: &str = "
             bounded = bounded + $2[3], done = done + $2[4], failed = failed + $2[5],
             verified = verified + $3[1], unproved = unproved + $3[2],
             found_false = found_false + $3[3], unverifiable = unverifiable + $3[4],
-            seconds = seconds + $4, usage = decayed(usage, progress_at) + $5,
-            progress_at = now()
+            inherited = inherited + $3[5], seconds = seconds + $4,
+            usage = decayed(usage, progress_at) + $5, progress_at = now()
         WHERE id = (SELECT id FROM tallies WHERE sweep_id = $1
                     LIMIT 1 FOR UPDATE SKIP LOCKED)
         RETURNING id
     )
-    INSERT INTO tallies (sweep_id, open, optimal, bounded, done, failed,
-                         verified, unproved, found_false, unverifiable, seconds, usage)
-    SELECT $1, $2[1], $2[2], $2[3], $2[4], $2[5], $3[1], $3[2], $3[3], $3[4], $4, $5
+    INSERT INTO tallies (sweep_id, open, optimal, bounded, done, failed, verified,
+                         unproved, found_false, unverifiable, inherited, seconds, usage)
+    SELECT $1, $2[1], $2[2], $2[3], $2[4], $2[5], $3[1], $3[2], $3[3], $3[4], $3[5],
+        $4, $5
     WHERE NOT EXISTS (SELECT FROM added)";
 
 pub(super) async fn all(db: &mut Session, set: &WorkingSet) -> Result<()> {
@@ -94,7 +87,7 @@ pub(super) async fn all(db: &mut Session, set: &WorkingSet) -> Result<()> {
     let changed = set.results.values().filter(|held| held.changed);
     let (new, old): (Vec<_>, Vec<_>) = changed.partition(|held| held.is_new());
     results(db, INSERT_RESULTS, &new).await?;
-    results(db, UPDATE_RESULTS, &old).await?;
+    results(db, AssertSqlSafe(format!("{UPDATE_RESULTS} {OR_REPLACE}")), &old).await?;
     ended_tests::insert(db, &set.ended_tests).await?;
     for (sweep, tally) in &set.tallies {
         if *tally != Tally::default() {
@@ -108,7 +101,7 @@ pub(super) async fn all(db: &mut Session, set: &WorkingSet) -> Result<()> {
 
 async fn results(
     db: &mut Session,
-    statement: &'static str,
+    statement: impl SqlSafeStr,
     results: &[&HeldResult],
 ) -> Result<()> {
     if results.is_empty() {

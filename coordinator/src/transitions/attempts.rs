@@ -8,6 +8,7 @@ use super::WorkingSet;
 use crate::delivery::{CheckedAnswer, Delivery, Next};
 use crate::ids::TaskId;
 use crate::records::Task;
+use crate::shape::Parts;
 
 pub(super) const MAX_FAILURES: i32 = 3;
 /// Higher than [`MAX_FAILURES`], because a lost worker is seldom the task's fault.
@@ -104,11 +105,13 @@ impl WorkingSet {
         if task.verifies || answer.verifier_verdict.is_some() {
             return task.verifies && answer.verifier_verdict.is_some();
         }
-        let wants_optimum = !self.series_of(task.result_id).bounds_only;
+        let parts = Parts {
+            hull: answer.heuristic.is_some(),
+            lower: answer.outcome.witness.is_some(),
+            upper: answer.outcome.refutation.is_some(),
+        };
         task.test.is_some()
-            || (answer.heuristic.is_some()
-                && answer.outcome.witness.is_some() == wants_optimum
-                && answer.outcome.refutation.is_some() == wants_optimum)
+            || parts == Parts::after_preprocessing(self.series_of(task.result_id))
     }
 
     /// Keeps the first `count` instances, and queues the others as a task of their own.

@@ -16,6 +16,7 @@ use melt_solver::driver::{Progress, Test};
 
 use crate::ids::{ResultId, SeriesId, SweepId, TaskId};
 use crate::records::{Ending, ResultRow, Series, Status, Tally, Task, TestRow};
+use crate::shape;
 
 /// The rows that one transaction has locked, and what it has done to them.
 #[derive(Default)]
@@ -95,11 +96,17 @@ impl WorkingSet {
         self.removed_tasks.push(task);
     }
 
-    /// Changes a result, and keeps its sweep's counters true.
+    /// Changes a result, and keeps its sweep's counters true. Every delivery and verdict
+    /// passes here, so none leaves an answer of the wrong shape.
     fn edit(&mut self, id: ResultId, change: impl FnOnce(&mut Self, &mut HeldResult)) {
         let Some(mut held) = self.results.remove(&id) else { return };
         self.tally(held.row.sweep_id).count_out(&held.row);
         change(self, &mut held);
+        if held.row.is_answer()
+            && let Err(flaw) = shape::check(self.series_of(id), &held.row)
+        {
+            verification::discredit(&mut held.row, &flaw.to_string());
+        }
         self.tally(held.row.sweep_id).count_in(&held.row);
         held.changed = true;
         self.results.insert(id, held);

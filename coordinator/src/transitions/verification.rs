@@ -21,15 +21,16 @@ impl WorkingSet {
             return;
         }
         self.edit(task.result_id, |_, held| {
-            held.row.verified_on = Some(worker.host.clone());
-            held.row.verification = Some(if !verdict.fault.is_empty() {
-                discredit(&mut held.row, &verdict.fault);
-                Verification::False
+            let row = &mut held.row;
+            row.verified_on = Some(worker.host.clone());
+            row.verification_error = None;
+            if !verdict.fault.is_empty() {
+                discredit(row, &verdict.fault);
             } else if verdict.unproved {
-                Verification::Unproved
+                row.verification = Some(Verification::Unproved);
             } else {
-                Verification::Verified
-            });
+                row.verification = Some(row.passing_verdict());
+            }
         });
     }
 
@@ -53,7 +54,8 @@ impl WorkingSet {
 
     /// Has a result checked anew. One that was found false stays so until its retry.
     pub(crate) fn verify_again(&mut self, id: ResultId) {
-        if self.results.get(&id).is_some_and(|held| !held.row.discredited) {
+        let verdict = self.results.get(&id).and_then(|held| held.row.verification);
+        if verdict != Some(Verification::False) {
             self.edit(id, |_, held| forget_verification(&mut held.row));
         }
     }
@@ -66,7 +68,7 @@ pub(super) fn forget_verification(row: &mut ResultRow) {
 }
 
 /// The bounds stay, as evidence.
-fn discredit(row: &mut ResultRow, fault: &str) {
+pub(super) fn discredit(row: &mut ResultRow, fault: &str) {
     let mut hosts = row.other_hosts.clone().unwrap_or_default();
     hosts.push(row.host.clone());
     let error = format!("found false, as computed on {}: {fault}", hosts.join(" and "));
@@ -75,4 +77,6 @@ fn discredit(row: &mut ResultRow, fault: &str) {
     row.status = Status::Failed;
     row.discredited = true;
     row.upper_proved = false;
+    row.verification = Some(Verification::False);
+    row.verification_error = None;
 }

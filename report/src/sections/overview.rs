@@ -1,10 +1,12 @@
 //! Totals by solver, and the instances that are worth naming.
 
+use std::collections::BTreeMap;
+
 use super::Section;
 use crate::results::Solver;
 use crate::table::{Table, cells};
 use crate::text::{counted, grouped};
-use crate::{Bound, Results, Row, Status};
+use crate::{Bound, Results, Row, Status, Verdict};
 
 /// A warning names at most this many instances.
 const MAX_NAMED: usize = 20;
@@ -12,7 +14,7 @@ const MAX_NAMED: usize = 20;
 pub(super) fn overview(results: &Results) -> Section {
     let warnings = [found_false(results), incomplete(results), contradictions(results)];
     Section {
-        warnings: warnings.into_iter().flatten().collect(),
+        warnings: warnings.into_iter().flatten().chain(notices(results)).collect(),
         paragraphs: [size(results)].into_iter().chain(verification(results)).collect(),
         tables: vec![solvers(results)],
         ..Section::new("Overview")
@@ -26,7 +28,8 @@ fn solvers(results: &Results) -> Table {
          Verified results have passed melt sweep verify. Times are those spent, \
          unsolved runs included.",
         "Solver, Instances, Optimal, Certified, Bounds only, Timed out, Failed, \
-         Unfinished, Total (s), Ratio to least, Verified, Found false",
+         Unfinished, Total (s), Ratio to least, Verified, Found false, Unproved, \
+         Inherited",
     );
     let total = |solver: &Solver| solver.runs().map(|run| run.seconds).sum::<f64>();
     // Totals over different instances would not compare.
@@ -35,7 +38,7 @@ fn solvers(results: &Results) -> Table {
     for (name, solver) in &results.solvers {
         let ended = |status| solver.runs().filter(|run| run.status == status).count();
         let checked =
-            |passed| solver.runs().filter(|r| r.verified == Some(passed)).count();
+            |verdict| solver.runs().filter(|run| run.verdict == verdict).count();
         table.rows.push(cells![
             name.as_str(),
             solver.runs().count() + solver.unfinished(),
@@ -47,8 +50,10 @@ fn solvers(results: &Results) -> Table {
             solver.unfinished(),
             total(solver),
             least.map(|least| total(solver) / least),
-            checked(true),
-            checked(false),
+            checked(Verdict::Verified),
+            checked(Verdict::False),
+            checked(Verdict::Unproved),
+            checked(Verdict::Inherited),
         ]);
     }
     table
@@ -71,27 +76,52 @@ fn size(results: &Results) -> String {
 
 /// What has been checked apart from the solver. A sweep of bounds has nothing to check.
 fn verification(results: &Results) -> Option<String> {
-    if results.runs().all(|run| run.verified.is_none()) {
+    let with = |verdict| results.runs().filter(move |run| run.verdict == verdict);
+    if with(Verdict::NotChecked).count() == results.runs().count() {
         let advice = "No result has been verified; melt sweep verify checks them all.";
         return results.seeks_optimum().then(|| advice.to_owned());
     }
-    let passed = || results.runs().filter(|run| run.verified == Some(true));
-    Some(format!(
+    let mut text = format!(
         "{} of {} passed melt sweep verify, with {} not checked. It confirmed the proof \
          of optimality for {} of {}.",
-        grouped(passed().count()),
+        grouped(with(Verdict::Verified).count()),
         counted(results.runs().count(), "result"),
-        grouped(results.runs().filter(|run| run.verified.is_none()).count()),
-        grouped(passed().filter(|run| run.is_certified()).count()),
+        grouped(with(Verdict::NotChecked).count()),
+        grouped(with(Verdict::Verified).filter(|run| run.is_certified()).count()),
         counted(
             results.runs().filter(|run| run.status == Status::Optimal).count(),
             "optimal answer"
         ),
-    ))
+    );
+    for (verdict, name, meaning) in [
+        (Verdict::Unproved, "Unproved", "all but the upper bound is confirmed"),
+        (Verdict::Inherited, "Inherited", "a backup's verdict is not yet checked here"),
+    ] {
+        if let count @ 1.. = with(verdict).count() {
+            text += &format!(" {name}: {}, where {meaning}.", counted(count, "result"));
+        }
+    }
+    Some(text)
+}
+
+/// One warning for each file whose results do not mean what the file says.
+fn notices(results: &Results) -> Vec<String> {
+    let rows = results.listed.iter().filter(|row| !row.notices.is_empty());
+    let files: BTreeMap<_, _> = rows.map(|row| (&row.instance, &row.notices)).collect();
+    let warn =
+        |(name, notices): (_, &&Vec<String>)| format!("{name}: {}", notices.join("; "));
+    let mut warnings: Vec<String> = files.iter().take(MAX_NAMED).map(warn).collect();
+    if let more @ 1.. = files.len() - warnings.len() {
+        warnings.push(format!(
+            "The export has the notices of {}.",
+            counted(more, "more file")
+        ));
+    }
+    warnings
 }
 
 fn found_false(results: &Results) -> Option<String> {
-    let rows = results.listed.iter().filter(|row| row.verified == Some(false));
+    let rows = results.listed.iter().filter(|row| row.verdict == Verdict::False);
     let names: Vec<_> =
         rows.map(|row| format!("{} by {}", row.instance, row.solver)).collect();
     (!names.is_empty()).then(|| {
@@ -155,7 +185,7 @@ pub(super) fn listings(results: &Results) -> Section {
                 row.non_separated.and_then(index),
                 row.hull.and_then(index),
                 row.seconds,
-                row.verified.map(|passed| if passed { "yes" } else { "found false" }),
+                row.verdict.cell(),
             ]
         }));
         table

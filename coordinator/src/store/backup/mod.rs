@@ -3,7 +3,10 @@
 mod format;
 mod lines;
 mod restore;
+mod result;
 mod save;
+mod turns;
 
 pub(crate) use self::restore::restore;
 pub(crate) use self::save::save;
+pub(crate) use self::turns::Turns;

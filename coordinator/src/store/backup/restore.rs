@@ -3,15 +3,18 @@
 //! A backup holds no tasks. Instances without a result are queued anew, and each open
 //! result gets its next test.
 
+use std::sync::Arc;
+
 use futures::stream::BoxStream;
-use melt_geometry::Generator;
 use melt_proto::v1;
 
-use super::format::{FORMAT_VERSION, Line, SavedResult, SavedSeries, SavedSweep};
+use super::Turns;
+use super::format::{FORMAT_VERSION, Line, SavedSeries, SavedSweep, check_date};
 use super::lines::Lines;
+use super::result::SavedResult;
 use crate::error::{Error, Result};
 use crate::ids::{SeriesId, SweepId};
-use crate::plan::{check_name, check_time_limit, shard_size};
+use crate::plan::{PlanError, Restored, check_time_limit, shard_size};
 use crate::records::Series;
 use crate::store::database::{Database, Session};
 use crate::store::{json, point_sets, series, write};
@@ -20,6 +23,10 @@ use crate::transitions::WorkingSet;
 
 /// Results are written when their lines add up to this.
 const PAGE_BYTES: usize = 1 << 20;
+const PAGE_TASKS: usize = 10_000;
+/// A gap between results is work that was under way, and becomes tasks at once. No real
+/// queue has held this many more tasks than results.
+const MAX_GAP_TASKS: u64 = 1_000_000;
 
 /// The transaction waits for the client, and holds no lock that another could need.
 const BE_PATIENT: &str = "SET LOCAL idle_in_transaction_session_timeout = '10min'";
@@ -38,8 +45,8 @@ const ADD_SOLVERS_AND_SKIPPED: &str = "
 
 const ADD_SERIES: &str = "
     INSERT INTO series (sweep_id, solver, points, count, generator, first_seed, file,
-                        digest)
-    SELECT $1, solver, points, count, generator, first_seed, file, digest
+                        digest, notices)
+    SELECT $1, solver, points, count, generator, first_seed, file, digest, notices
     FROM json_populate_record(NULL::series, $2::json) RETURNING id";
 
 const SET_PLANNED: &str = "UPDATE series SET planned = $2 WHERE id = $1";
@@ -53,19 +60,21 @@ struct Restorer {
     transaction: Session,
     sweep: SweepId,
     /// The series whose results are coming, and the position after the last of them.
-    series: Option<Series>,
+    series: Option<Arc<Series>>,
     next_position: i32,
     unwritten: WorkingSet,
     unwritten_bytes: usize,
     results: u64,
+    gap_tasks: u64,
 }
 
 /// Returns the name of the new sweep.
 pub(crate) async fn restore(
     database: &Database,
+    turns: &Turns,
     chunks: BoxStream<'static, Result<v1::RestoreChunk>>,
 ) -> Result<String> {
-    let mut lines = Lines::new(chunks);
+    let mut lines = Lines::new(chunks, turns);
     read(database, &mut lines).await.map_err(|error| match error {
         // What the database's own constraints refuse is the file's fault too.
         Error::Invalid(cause) | Error::Broken(cause) | Error::NotFound(cause) => {
@@ -75,8 +84,10 @@ pub(crate) async fn restore(
     })
 }
 
-async fn read(database: &Database, lines: &mut Lines) -> Result<String> {
+async fn read(database: &Database, lines: &mut Lines<'_>) -> Result<String> {
     let sweep = read_head(lines).await?;
+    let mut plan = check_settings(&sweep)?;
+    lines.await_turn().await?;
     let mut restorer = Restorer::begin(database, &sweep).await?;
     loop {
         match lines.next().await? {
@@ -85,7 +96,10 @@ async fn read(database: &Database, lines: &mut Lines) -> Result<String> {
                 point_sets::insert(&mut restorer.transaction, &inspected, content)
                     .await?;
             }
-            Some(Line::Series(series)) => restorer.add_series(series).await?,
+            Some(Line::Series(series)) => {
+                check_series(&mut plan, series.clone()).map_err(Error::invalid)?;
+                restorer.add_series(series).await?
+            }
             Some(Line::Result(result)) => {
                 restorer.add_result(result, lines.bytes).await?
             }
@@ -100,6 +114,7 @@ async fn read(database: &Database, lines: &mut Lines) -> Result<String> {
             None => return Err(Error::invalid("the backup is cut short")),
         }
     }
+    plan.finish().map_err(Error::invalid)?;
     if lines.next().await?.is_some() {
         return Err(Error::invalid("the file goes on after the backup's end"));
     }
@@ -107,7 +122,7 @@ async fn read(database: &Database, lines: &mut Lines) -> Result<String> {
     Ok(sweep.name)
 }
 
-async fn read_head(lines: &mut Lines) -> Result<SavedSweep> {
+async fn read_head(lines: &mut Lines<'_>) -> Result<SavedSweep> {
     match lines.next().await {
         Ok(Some(Line::MeltBackup { format_version: FORMAT_VERSION, .. })) => {}
         Ok(Some(Line::MeltBackup { format_version, melt_version })) => {
@@ -122,30 +137,39 @@ async fn read_head(lines: &mut Lines) -> Result<SavedSweep> {
         return Err(Error::invalid("the sweep's settings are missing"));
     };
     sweep.name = lines.name.take().unwrap_or(sweep.name);
-    check_name("the sweep", &sweep.name).map_err(Error::invalid)?;
-    check_time_limit(sweep.time_limit).map_err(Error::invalid)?;
-    for solver in sweep.solvers.keys() {
-        check_name("a solver", solver).map_err(Error::invalid)?;
-    }
     let skipped = sweep.skipped_files.iter();
     let skipped = skipped.map(|(path, reason)| (storable(path), storable(reason)));
     Ok(SavedSweep { skipped_files: skipped.collect(), ..sweep })
 }
 
-fn check_series(saved: &SavedSeries) -> Result<()> {
-    if let Some(file) = &saved.file {
-        check_name("a file", file).map_err(Error::invalid)?;
-    }
-    if let Some(generator) = &saved.generator {
-        let generator: Generator = generator.parse().map_err(Error::invalid)?;
-        let seeds = saved.first_seed.filter(|&first| first >= 0);
-        if !generator.sizes().contains(&(saved.points as usize))
-            || seeds.and_then(|first| first.checked_add(saved.count.into())).is_none()
-        {
-            return Err(Error::invalid("the size or the seeds are out of range"));
+fn check_settings(saved: &SavedSweep) -> Result<Restored> {
+    check_date(&saved.created_at)?;
+    check_time_limit(saved.first_time_limit).map_err(Error::invalid)?;
+    let settings = v1::SweepSpec {
+        name: saved.name.clone(),
+        goal: saved.goal.clone(),
+        time_limit_seconds: Some(saved.time_limit),
+        priority: Some(saved.priority),
+        shard_size: saved.shard_size.map(|size| size.max(0) as u32),
+        skipped: vec![v1::SkippedFile::default(); saved.skipped_files.len()],
+        ..v1::SweepSpec::default()
+    };
+    Restored::new(settings, &saved.solvers).map_err(Error::invalid)
+}
+
+fn check_series(plan: &mut Restored, saved: SavedSeries) -> Result<(), PlanError> {
+    let SavedSeries { solver, points, count, notices, .. } = saved;
+    match (saved.generator, saved.first_seed, saved.file, saved.digest) {
+        (Some(generator), Some(seed), None, None) if notices.is_empty() => {
+            let group =
+                v1::GeneratedInstances { generator, sizes: vec![points], count, seed };
+            plan.add_generated(&solver, group)
         }
+        (None, None, Some(name), Some(digest)) if count == 1 => {
+            plan.add_file(&solver, v1::FileInstance { name, digest, notices })
+        }
+        _ => Err(PlanError::Series),
     }
-    Ok(())
 }
 
 impl Restorer {
@@ -170,17 +194,27 @@ impl Restorer {
             unwritten: WorkingSet::default(),
             unwritten_bytes: 0,
             results: 0,
+            gap_tasks: 0,
         })
     }
 
-    async fn add_series(&mut self, saved: SavedSeries) -> Result<()> {
+    async fn add_series(&mut self, mut saved: SavedSeries) -> Result<()> {
         self.write().await?;
-        check_series(&saved)?;
+        if let Some(digest) = &saved.digest {
+            let points = point_sets::size(&mut self.transaction, digest).await? as u32;
+            if points != saved.points {
+                let stated = saved.points;
+                return Err(Error::Invalid(format!(
+                    "the file has {points} points, not {stated}"
+                )));
+            }
+        }
+        saved.notices = saved.notices.iter().map(|notice| storable(notice)).collect();
         let query = sqlx::query_scalar(ADD_SERIES).bind(self.sweep).bind(json(&saved)?);
         let id: SeriesId = query.fetch_one(&mut self.transaction).await?;
         self.unwritten.series =
             series::of_results(&mut self.transaction, &[id.result(0)]).await?;
-        self.series = self.unwritten.series.get(&id).cloned();
+        self.series = self.unwritten.series.get(&id).cloned().map(Arc::new);
         self.next_position = 0;
         Ok(())
     }
@@ -188,30 +222,44 @@ impl Restorer {
     async fn add_result(&mut self, saved: Box<SavedResult>, bytes: usize) -> Result<()> {
         let position = saved.position;
         let fits =
-            |series: &&Series| (self.next_position..series.count).contains(&position);
-        let series = self.series.as_ref().filter(fits);
+            |series: &Arc<Series>| (self.next_position..series.count).contains(&position);
+        let series = self.series.clone().filter(fits);
         let series =
             series.ok_or_else(|| Error::invalid("the result is out of place"))?;
-        let most = shard_size(series.points, series.bounds_only);
-        for first in (self.next_position..position).step_by(most as usize) {
-            self.unwritten.add_shard(series.id.result(first), most.min(position - first));
-        }
+        self.queue_gap(&series, position).await?;
         self.next_position = position + 1;
 
-        let id = series.id.result(position);
-        let instance = series.instance(id);
+        let instance = series.instance(series.id.result(position));
         let uploaded = match instance.is_uploaded() {
             true => point_sets::content(&mut self.transaction, &instance.digest).await?,
             false => Vec::new(),
         };
         let points = move || instance.point_set(&uploaded).map_err(Error::invalid);
-        let blank = series.blank_result(id);
-        let check = move || saved.restore(blank, points);
+        let check = move || saved.restore(&series, points);
         let (result, tests) = tokio::task::spawn_blocking(check).await??;
         self.unwritten.restore(result, tests);
         self.results += 1;
         self.unwritten_bytes += bytes;
         if self.unwritten_bytes >= PAGE_BYTES { self.write().await } else { Ok(()) }
+    }
+
+    /// Queues the instances since the last result, up to `end`.
+    async fn queue_gap(&mut self, series: &Series, end: i32) -> Result<()> {
+        let most = shard_size(series.points, series.bounds_only);
+        let firsts = (self.next_position..end).step_by(most as usize);
+        self.gap_tasks += firsts.len() as u64;
+        if self.gap_tasks > MAX_GAP_TASKS + self.results {
+            return Err(Error::Invalid(format!(
+                "the gaps between results exceed the limit of {MAX_GAP_TASKS} tasks"
+            )));
+        }
+        for first in firsts {
+            self.unwritten.add_shard(series.id.result(first), most.min(end - first));
+            if self.unwritten.tasks.len() >= PAGE_TASKS {
+                self.write().await?;
+            }
+        }
+        Ok(())
     }
 
     async fn write(&mut self) -> Result<()> {

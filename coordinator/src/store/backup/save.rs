@@ -10,7 +10,8 @@ use melt_proto::{CHUNK_BYTES, v1};
 use tokio::sync::mpsc;
 use tokio_stream::wrappers::ReceiverStream;
 
-use super::format::{FORMAT_VERSION, Line, SavedResult, SavedSeries};
+use super::format::{FORMAT_VERSION, Line, SavedSeries};
+use super::result::SavedResult;
 use crate::error::{Error, Result};
 use crate::records::Series;
 use crate::store::{Database, point_sets, series, solutions, sweeps};
@@ -75,10 +76,17 @@ async fn write_series(
     series: Series,
     out: &mut Writer,
 ) -> Result<u64> {
-    let Series { id, solver, points, count, generator, first_seed, file, digest, .. } =
-        series;
-    let saved =
-        SavedSeries { solver, points, count, generator, first_seed, file, digest };
+    let Series { id, count, .. } = series;
+    let saved = SavedSeries {
+        solver: series.solver,
+        points: series.points as u32,
+        count: count as u32,
+        generator: series.generator,
+        first_seed: series.first_seed.map(|seed| seed as u64),
+        file: series.file,
+        digest: series.digest,
+        notices: series.notices,
+    };
     out.write(Line::Series(saved)).await?;
     let mut left = id.result(0)..id.result(count);
     let mut results = 0;

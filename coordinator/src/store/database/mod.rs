@@ -18,6 +18,7 @@ use tokio::time::timeout;
 
 use self::watchdog::{Backend, no_answer};
 
+const OLDEST_POSTGRESQL: u32 = 12;
 const CONNECTIONS_PER_POOL: usize = 6;
 /// For a place in the pool, and for a new connection.
 const ACQUIRE_LIMIT: Duration = Duration::from_secs(10);
@@ -29,7 +30,8 @@ const STATEMENT_LIMIT: Duration = Duration::from_secs(600);
 
 /// The timeouts free the locks of a coordinator that froze or was cut off.
 const SETTINGS: &str = "
-    SET jit = off; SET idle_in_transaction_session_timeout = '20s';
+    SET jit = off; SET extra_float_digits = 2;
+    SET idle_in_transaction_session_timeout = '20s';
     SET tcp_user_timeout = '20s'; SET tcp_keepalives_idle = '20s'";
 
 /// The queue and the results grow a thousandfold within seconds, so a plan that went by
@@ -82,7 +84,10 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl Database {
     /// Connects on first use.
-    pub(super) fn new(options: PgConnectOptions) -> Database {
+    pub(crate) fn new(options: PgConnectOptions) -> Database {
+        // PgBouncer refuses `extra_float_digits` in the handshake, so SETTINGS has it.
+        let options = options.extra_float_digits(None);
+        let options = options.application_name("melt").disable_statement_logging();
         let pool = || Pool {
             idle: Mutex::default(),
             places: Arc::new(Semaphore::new(CONNECTIONS_PER_POOL)),
@@ -164,6 +169,14 @@ impl Database {
 
     async fn connect(&self) -> sqlx::Result<Link> {
         let mut connection = self.server.options.connect().await?;
+        if let Some(major) = connection.server_version_num().map(|number| number / 10_000)
+            && major < OLDEST_POSTGRESQL
+        {
+            let cause = format!(
+                "it is PostgreSQL {major}, and melt needs {OLDEST_POSTGRESQL} or newer"
+            );
+            return Err(sqlx::Error::Configuration(cause.into()));
+        }
         let plans = if self.has_fixed_plans { FIXED_PLANS } else { FRESH_PLANS };
         let backend = Backend::of(&mut connection).await?;
         for settings in [SETTINGS, plans] {
