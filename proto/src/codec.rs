@@ -1,7 +1,7 @@
 //! prost's codec, with a limit on the number of a message's fields.
 //!
-//! A limit in bytes is not enough: an empty element of a list takes two bytes on the wire,
-//! and hundreds once it is decoded.
+//! A limit in bytes is not enough: an empty element of a list takes two bytes on the
+//! wire, and hundreds once it is decoded.
 
 use prost::bytes::Buf;
 use prost::encoding::{DecodeContext, WireType, decode_key, decode_varint, skip_field};

@@ -143,5 +143,5 @@ fn a_check_that_meets_a_limit_gives_no_verdict() {
     let row = &cluster.finish("s")[0];
     let stated = ["status", "verified", "verification"].map(|column| &row[column]);
     assert_eq!(stated, ["optimal", "false", "error"]);
-    assert_has(&row["verification_error"], "needs more than");
+    assert_has(&row["verification_error"], "which is the limit");
 }

@@ -94,7 +94,8 @@ pub(super) async fn overview(
                 }
                 (sweep.unfinished - sweep.open) " pending"
             }
-            @if sweep.verified + sweep.unproved + sweep.inherited + sweep.found_false > 0 {
+            @let passed = sweep.verified + sweep.unproved + sweep.inherited;
+            @if passed + sweep.found_false > 0 {
                 dt { "Verified" }
                 dd {
                     (sweep.verified) ", "

@@ -23,7 +23,9 @@ macro_rules! columns {
 
         /// Ends an INSERT that replaces the stored rows.
         pub(super) const OR_REPLACE: &str = concat!(
-            "ON CONFLICT (id) DO UPDATE SET (", stringify!($($name),+), ") = ROW(excluded.*)"
+            "ON CONFLICT (id) DO UPDATE SET (",
+            stringify!($($name),+),
+            ") = ROW(excluded.*)"
         );
     };
 }

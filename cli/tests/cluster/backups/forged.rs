@@ -60,7 +60,9 @@ fn a_result_that_misstates_itself_is_refused_whatever_its_flags() {
     };
     let failed = || json!({"status": "failed", "error": "x", "verification": null});
     let word = json!({"kind": "unproved", "engine": "highs"});
-    let unproved = json!({"certificate": word, "upper_rests_on": "unproved-highs", "upper_proved": false});
+    let unproved = json!({
+        "certificate": word, "upper_rests_on": "unproved-highs", "upper_proved": false
+    });
     let misplaced = with(lower.clone(), json!({"index": 19}));
     refuse(
         &lines,
