@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::path::Path;
 use std::str::FromStr;
 
-use melt_coordinator::PlanError;
+use melt_coordinator::{MAX_SERIES, PlanError};
 use melt_formats::ReadOptions;
 use melt_proto::v1;
 use serde::Deserialize;
@@ -17,7 +17,6 @@ use crate::limits::parse_time;
 /// Room for the most files that a sweep may have, each named in full. Parsing takes a
 /// hundred times a file's size.
 const MAX_FILE_BYTES: usize = 16 << 20;
-const MAX_SERIES: usize = 100_000;
 
 #[derive(Debug, thiserror::Error)]
 enum SpecError {
