@@ -261,6 +261,12 @@ fn empty_triangles_match_their_definition() {
                 tree.is_crossed(&points, edge, usize::MAX),
                 Some(!ends.is_empty())
             );
+            for &from in ids.iter().step_by(3) {
+                let crosses = |&end: &_| points.crosses(edge, Edge::new(from, end));
+                let found = tree.behind(&points, edge, from);
+                assert_eq!(found.is_some(), ids.iter().any(crosses));
+                assert!(found.iter().all(crosses));
+            }
             let found = tree.crossing_ends(&points, edge, usize::MAX).unwrap();
             assert_eq!(sorted(found.concat()), ends);
             if is_edge {
@@ -271,6 +277,25 @@ fn empty_triangles_match_their_definition() {
         triangles_around(&points, a, ids, |b, c| around.push((b, c)));
         assert_eq!(sorted(around), expected);
     }
+}
+
+/// The bounds of such a curve take quadratic time if these edges need a wider search.
+#[test]
+fn the_short_edges_of_a_spiral_are_crossed_from_an_apex() {
+    let turn = |at| 1.0 + 40.0 * f64::from(at) / 10_000.0;
+    let rows: Vec<_> =
+        (0..10_000).map(turn).map(|t| [t * t.cos(), t * t.sin()]).collect();
+    let points = PointSet::from_f64(&rows).unwrap();
+    let (tree, mesh) = (KdTree::new(&points), Mesh::delaunay(&points));
+    let hull_edge = points.shortest(points.hull_sides().map(Edge::from)).unwrap();
+    let is_short = |&half: &_| points.compare(mesh.edge(half), hull_edge).is_lt();
+    let short: Vec<_> = mesh.half_edges().filter(is_short).collect();
+    let is_crossed =
+        |half| tree.behind(&points, mesh.edge(half), mesh.apex(half)).is_some();
+    let missed = short
+        .iter()
+        .filter(|&&half| !is_crossed(half) && !mesh.twin(half).is_some_and(is_crossed));
+    assert!(short.len() > 8_000 && missed.count() < 20);
 }
 
 #[test]

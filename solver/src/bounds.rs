@@ -123,7 +123,7 @@ fn first_non_separated(
     // The search ends with an answer, or with `None` for lack of time.
     let examine = |&edge: &Edge| match control.should_stop() {
         true => Some(None),
-        false => (!instance.is_separated(edge)).then_some(Some(edge)),
+        false => (!is_separated(instance, mesh, edge)).then_some(Some(edge)),
     };
     let first = match points.len() < PARALLEL_SIZE {
         true => candidates.iter().find_map(examine),
@@ -132,6 +132,15 @@ fn first_non_separated(
         }
     };
     first.unwrap_or(Some(known))
+}
+
+/// Most edges have a separator that ends at one of their apexes. Along a dense curve that
+/// is the only quick way to one, since all near points lie on the same side.
+fn is_separated(instance: &Instance, mesh: &Mesh, edge: Edge) -> bool {
+    let halves = mesh.find(edge).into_iter().flat_map(|it| [Some(it), mesh.twin(it)]);
+    let mut apexes = halves.flatten().map(|half| mesh.apex(half));
+    apexes.any(|apex| instance.tree.behind(instance.points, edge, apex).is_some())
+        || instance.is_separated(edge)
 }
 
 pub(crate) fn with_indices(

@@ -57,26 +57,32 @@ fn check_non_separated(
         [(side, left), (_, right)] => points.crosses(side, Edge::new(left, right)),
         _ => false,
     };
-    let rigid: Vec<Edge> = shorter
+    let rigid: Vec<_> = shorter
         .chunk_by(|one, other| one.0 == other.0)
         .filter(|sides| !can_flip(sides))
-        .map(|sides| sides[0].0)
         .collect();
     if rigid.is_empty() {
         return Ok(());
     }
+    // The solver's tree only suggests where to look, so a fault in it can cost only time.
     let tree = KdTree::new(points);
     let stage = Stage::new(observer, "finding separators", rigid.len());
-    let check = |&side: &Edge| {
-        require(is_crossed(points, &tree, side), || {
-            Fault::NotShortest(NON_SEPARATED, side)
-        })?;
+    let check = |sides: &&[(Edge, PointId)]| {
+        let side = sides[0].0;
+        let is_crossed_from = |&(_, apex): &(Edge, PointId)| {
+            let end = tree.behind(points, side, apex);
+            end.is_some_and(|end| points.crosses(side, Edge::new(apex, end)))
+        };
+        require(
+            sides.iter().any(is_crossed_from) || is_crossed(points, &tree, side),
+            || Fault::NotShortest(NON_SEPARATED, side),
+        )?;
         stage.advance(1)
     };
     rigid.par_iter().map(check).find_first(Result::is_err).unwrap_or(Ok(()))
 }
 
-/// The solver's tree only suggests where to look, so a fault in it can cost only time.
+/// For the few edges that no segment from their apexes crosses.
 fn is_crossed(points: &PointSet, tree: &KdTree, edge: Edge) -> bool {
     let [a, b] = edge.ends();
     let has_pair =

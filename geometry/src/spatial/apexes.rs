@@ -64,6 +64,30 @@ pub(super) fn reached_by<S: Scalar>(
     (ends.len() <= limit).then_some(ends)
 }
 
+pub(super) fn behind<S: Scalar>(
+    tree: &Tree<S>,
+    points: &PointSet,
+    edge: Edge,
+    from: PointId,
+) -> Option<PointId> {
+    let [a, b] = edge.ends();
+    let [a, b] = if points.turns_left(a, b, from) { [a, b] } else { [b, a] };
+    let skip = |found: &Option<PointId>, area: Rectangle<S>| {
+        found.is_some()
+            || area.is_left_of(points, a, from)
+            || area.is_left_of(points, from, b)
+            || area.is_left_of(points, a, b)
+    };
+    let visit = |found: &mut Option<PointId>, &Item { id, .. }: &Item<S>| {
+        if found.is_none() && points.crosses(Edge::new(from, id), edge) {
+            *found = Some(id);
+        }
+    };
+    let mut found = None;
+    tree.search(points, edge, &mut found, skip, visit);
+    found
+}
+
 pub(super) fn is_crossed<S: Scalar>(
     tree: &Tree<S>,
     points: &PointSet,

@@ -116,6 +116,17 @@ impl KdTree {
         Some([opposite_to([b, a])?, opposite_to([a, b])?])
     }
 
+    /// A point whose segment to `from` crosses `edge`. Only the wedge behind the edge is
+    /// searched, however many points are nearer.
+    pub fn behind(
+        &self,
+        points: &PointSet,
+        edge: Edge,
+        from: PointId,
+    ) -> Option<PointId> {
+        in_any_form!(self, tree => apexes::behind(tree, points, edge, from))
+    }
+
     /// Whether a segment between two points crosses `edge`; `None` if about `budget`
     /// points near it don't tell.
     pub fn is_crossed(
