@@ -5,7 +5,7 @@
 //! removals reach far, a half gets a copy of the counters: that is cheaper than undoing
 //! them, and lets another thread take it.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::network::Network;
@@ -15,7 +15,7 @@ use crate::memory;
 use crate::progress::Stage;
 
 /// Undoing one removal costs about as much as copying the counters of so many triangles.
-const COPIES_PER_UNDO: usize = 50;
+const COPIES_PER_UNDO: usize = 100;
 /// All copies together take at most so many bytes.
 const COPY_BYTES: usize = 1 << 30;
 
@@ -31,12 +31,13 @@ pub(super) fn probe(
     let survivors = supports.alive().iter().map(|_| AtomicU64::new(0)).collect();
     let allowed = COPY_BYTES / supports.branch_bytes(network);
     let copies = Mutex::new(Copies { spare: Vec::new(), allowed });
-    let dilemma = Dilemma { network, stage, survivors, copies };
+    let dilemma =
+        Dilemma { network, stage, survivors, copies, reaches_far: false.into() };
     match dilemma.copy_of(supports) {
-        Some(mut copy) => dilemma.split(&mut copy, slot, network.len())?,
+        Some(mut copy) => dilemma.split(&mut copy, slot)?,
         None => {
             let known = supports.trail_length();
-            dilemma.split(supports, slot, 0)?;
+            dilemma.split(supports, slot)?;
             supports.undo(network, known);
         }
     }
@@ -53,6 +54,8 @@ struct Dilemma<'a> {
     /// A bit for each triangle that some case without a conflict keeps.
     survivors: Vec<AtomicU64>,
     copies: Mutex<Copies>,
+    /// Whether some removal took so many triangles that copies pay.
+    reaches_far: AtomicBool,
 }
 
 struct Copies {
@@ -63,8 +66,8 @@ struct Copies {
 
 impl Dilemma<'_> {
     /// Goes through `cases`, with the rest of the slot removed, and leaves it to the caller
-    /// to undo what it removes. `reach` is how many triangles the last removal took.
-    fn split(&self, supports: &mut Supports, cases: &[u32], reach: usize) -> Check {
+    /// to undo what it removes.
+    fn split(&self, supports: &mut Supports, cases: &[u32]) -> Check {
         self.stage.poll()?;
         if supports.has_conflict() {
             return Ok(());
@@ -85,10 +88,14 @@ impl Dilemma<'_> {
         let keep = |supports: &mut Supports, kept: &[u32], others: &[u32]| {
             let before = supports.trail_length();
             supports.remove(self.network, others.iter().copied());
-            self.split(supports, kept, supports.trail_length() - before)
+            if COPIES_PER_UNDO * (supports.trail_length() - before) >= self.network.len()
+            {
+                self.reaches_far.store(true, Relaxed);
+            }
+            self.split(supports, kept)
         };
         let (first, second) = cases.split_at(cases.len() / 2);
-        let is_far = COPIES_PER_UNDO * reach >= self.network.len();
+        let is_far = self.reaches_far.load(Relaxed);
         let Some(mut copy) = is_far.then(|| self.copy_of(supports)).flatten() else {
             keep(supports, first, second)?;
             supports.undo(self.network, known);

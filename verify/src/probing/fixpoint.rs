@@ -58,3 +58,18 @@ pub(super) fn run<Scratch: Default>(
     }
     Ok(())
 }
+
+/// For each of `items`, whether one of the `others` goes with it. Consecutive items are
+/// alike, so the last support is tried first.
+#[inline]
+pub(super) fn supported<T: Copy>(
+    items: &[T],
+    others: &[T],
+    go_together: impl Fn(T, T) -> bool,
+) -> impl Iterator<Item = bool> {
+    let mut last = 0;
+    items.iter().map(move |&item| {
+        let mut order = (last..others.len()).chain(0..last);
+        order.find(|&at| go_together(item, others[at])).map(|at| last = at).is_some()
+    })
+}

@@ -6,7 +6,7 @@ use melt_geometry::{Edge, PointId, Triangle};
 use rayon::prelude::*;
 
 use super::candidates;
-use super::fixpoint::{self, Agenda};
+use super::fixpoint::{self, Agenda, supported};
 use super::lists::Lists;
 use super::minimality::Quadrilaterals;
 use super::network::{self, HalfEdge, Network, corners_from};
@@ -74,13 +74,10 @@ impl<'a> Listing<'a> {
     ) -> Check {
         let around = self.gather(edge, beside, stage)?;
         let [left, right] = &*beside;
-        let lone_left = left
-            .iter()
-            .filter(|it| !right.iter().any(|&(_, d)| around.is_minimal(it.1, d)));
-        let lone_right = right
-            .iter()
-            .filter(|it| !left.iter().any(|&(_, c)| around.is_minimal(c, it.1)));
-        for &(half, _) in lone_left.chain(lone_right) {
+        let stay_left = supported(left, right, |(_, c), (_, d)| around.is_minimal(c, d));
+        let stay_right = supported(right, left, |(_, d), (_, c)| around.is_minimal(c, d));
+        let all = left.iter().zip(stay_left).chain(right.iter().zip(stay_right));
+        for (&(half, _), _) in all.filter(|&(_, stays)| !stays) {
             let triangle = half as usize / 3;
             self.is_possible[triangle].store(false, Relaxed);
             let sides = self.edge_of[3 * triangle..][..3].iter();

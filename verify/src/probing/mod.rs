@@ -74,8 +74,9 @@ impl Proof<'_> {
                 let cases = self.slot(slot)?;
                 dilemma::probe(&self.network, &mut self.supports, &cases, self.stage)?;
             }
-            Deduction::Assume(triangle @ [a, b, _]) => {
+            Deduction::Assume(triangle @ [a, b, c]) => {
                 let slot = self.slot([a, b])?;
+                self.facts.check_point(c)?;
                 let is_meant =
                     |&at: &u32| starting_at(a, self.network.corners(at)) == triangle;
                 let own = slot.iter().copied().find(is_meant);

@@ -102,7 +102,14 @@ impl Supports {
             std::mem::replace(word, *word & !bit) & bit != 0
         };
         trail.extend(triangles.into_iter().filter(|&triangle| is_new(triangle)));
-        while let (Some(&triangle), 0) = (trail.get(self.propagated), self.stranded) {
+        let mut wave_end = self.propagated;
+        while self.propagated < trail.len() && self.stranded == 0 {
+            // In the order of their numbers, triangles touch nearby memory.
+            if self.propagated == wave_end {
+                trail[wave_end..].sort_unstable();
+                wave_end = trail.len();
+            }
+            let triangle = trail[self.propagated];
             self.propagated += 1;
             for &half in network.partners.of(3 * triangle, 3) {
                 counts[half as usize] -= 1;

@@ -82,6 +82,7 @@ fn a_step_out_of_place_is_named() {
         (json!([[a, b, b]]), "without a contradiction".into()),
         (json!([[a, a]]), format!("step 0: {a}-{a} is not a pair")),
         (json!([[a, 900, b]]), format!("step 0: {a}-900 is not a pair")),
+        (json!([[a, b, 900]]), "step 0: 900 is not a point".into()),
         (json!([[b, a]]), format!("step 0: {b} is not a centre")),
     ] {
         let forged = certificate(Some(&[a]), steps.as_array().unwrap());
