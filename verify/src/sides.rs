@@ -92,8 +92,8 @@ impl<'a> Sides<'a> {
             });
             match listed {
                 Err(Fault::OutOfTime) => return Err(Fault::OutOfTime),
-                // Scans need no memory.
-                Err(_) => lists.values_mut().for_each(|list| *list = Vec::new()),
+                // The star is too large, and a scan needs no memory.
+                Err(_) => return Ok(Vec::new()),
                 Ok(()) => {}
             }
         }

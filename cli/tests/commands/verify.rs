@@ -141,6 +141,14 @@ fn a_centre_with_too_many_triangles_is_not_checked() {
 }
 
 #[test]
+fn pruning_steps_at_such_a_centre_are_checked_one_by_one() {
+    let steps: Vec<_> = (2..30_000).map(|end| [0, end]).collect();
+    let (folder, solution) =
+        on_parabola(30_000, &json!({"kind": "pruning", "pruned": steps}));
+    verify_capped(&folder, 4096, &solution).fails(1, "[0, 2] cannot be pruned");
+}
+
+#[test]
 fn a_proof_that_outgrows_the_memory_is_not_checked() {
     let probing = json!({"kind": "cases", "centres": [0], "steps": []});
     let (folder, solution) = on_parabola(9_000, &probing);
