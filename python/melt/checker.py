@@ -158,12 +158,11 @@ class Pruning:
         return all(edge(*side) not in self.out for side in sides(empty))
 
     def is_covered(self, a: int, b: int, listed: Collection[Shape] = ()) -> bool:
-        """Whether the edge ab needs a triangle on its left, and all possible are listed."""
-        if edge(a, b) not in self.points.edges:
-            return True
-        triangles = [(a, b, c) for c in self.points.apexes(a, b)]
-        possible = filter(self.is_possible, triangles)
-        return bool(triangles) and all(tuple(sorted(t)) in listed for t in possible)
+        """Whether ab needs a triangle on its left, and all that it can have are listed."""
+        apexes = self.points.apexes(a, b)
+        remaining = (c for c in apexes if self.out.isdisjoint([edge(a, c), edge(b, c)]))
+        is_listed = all(tuple(sorted((a, b, c))) in listed for c in remaining)
+        return edge(a, b) not in self.points.edges or (bool(apexes) and is_listed)
 
     def take(self, steps: list[Any]) -> None:
         for step in steps:
@@ -307,7 +306,7 @@ class Probing:
                 self.alive = before
                 self.remove({t} & before)
             elif len(step) == 3:
-                (a, b), c = self.points.named(step[:2], 2), integer(step[2])
+                a, b, c = self.points.named(step[:2], 2) + self.points.named(step[2:])
                 assumed.append((triangle(a, b, c), self.alive))
                 self.remove(self.slot(a, b) - {triangle(a, b, c)})
             else:
