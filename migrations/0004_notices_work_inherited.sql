@@ -7,6 +7,10 @@ ALTER TABLE results
     ADD total_work double precision;
 ALTER TABLE results ALTER work SET STATISTICS 0, ALTER total_work SET STATISTICS 0;
 
+-- What a test has cost over all its threads, and the memory of a task's failed attempts.
+ALTER TABLE tests ADD work double precision;
+ALTER TABLE tasks ADD peak_memory bigint NOT NULL DEFAULT 0;
+
 -- 'inherited': a backup says that the result has passed, and nobody has checked it here.
 -- The new constraint is weaker than the old, so the rows need no scan.
 ALTER TABLE results

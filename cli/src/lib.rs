@@ -96,6 +96,7 @@ pub fn main() -> ! {
 }
 
 fn run(command: Command, started: Instant) -> anyhow::Result<()> {
+    threads::share_one_heap_if_limited();
     // Its worker has counted a child's threads already.
     if !matches!(command, Command::Cluster(cluster::Command::Child)) {
         // SAFETY: this is still the only thread.

@@ -63,7 +63,9 @@ impl Limits {
         cancel_on_signal(control.clone(), has_points.clone())
             .context("cannot watch for signals")?;
         if let Some(threads) = self.threads {
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into());
+            // A search may be wider than the machine, and reading gains nothing from that.
+            let threads = usize::from(threads).min(crate::threads::cores());
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads);
             pool.build_global()
                 .with_context(|| format!("cannot start {threads} threads"))?;
         }

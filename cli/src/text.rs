@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use melt_data::{Statistics, SubsolverStatistics, TracePoint};
 use melt_geometry::PointSet;
 use melt_solver::{Bound, HeuristicBounds, Solution};
 
@@ -55,6 +56,31 @@ pub(crate) fn bounds(
     row(out, "points", points.len())?;
     heuristic_rows(out, bounds)?;
     row(out, "time", format_args!("{seconds:.3} s"))
+}
+
+/// What each subsolver has cost and gained, and each move of a bound.
+pub(crate) fn statistics(out: &mut dyn Write, statistics: &Statistics) -> io::Result<()> {
+    let Statistics { seed, threads, work, total_work, .. } = statistics;
+    let [work, total_work] = [work, total_work].map(|it| it.units());
+    writeln!(
+        out,
+        "\nwork {work:.3}, in all {total_work:.3}, with --threads {threads} --seed {seed}"
+    )?;
+    writeln!(out, "\nSUBSOLVER       CALLS       WORK   MOVES        GAIN")?;
+    for SubsolverStatistics { name, calls, work, moves, gain } in &statistics.subsolvers {
+        writeln!(out, "{name:<14}{calls:>7}{:>11.3}{moves:>8}{gain:>12}", work.units())?;
+    }
+    writeln!(out, "\n      WORK   SECONDS  LOWER INDEX  UPPER INDEX  MOVED BY")?;
+    for point @ TracePoint { work, seconds, subsolver, .. } in &statistics.trace {
+        let [lower, upper] = [point.lower_index, point.upper_index]
+            .map(|index| index.map_or_else(|| "?".to_owned(), |index| index.to_string()));
+        writeln!(
+            out,
+            "{:>10.3}{seconds:>10.3}{lower:>13}{upper:>13}  {subsolver}",
+            work.units()
+        )?;
+    }
+    Ok(())
 }
 
 pub(crate) fn solution(

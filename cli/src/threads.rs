@@ -17,7 +17,7 @@ use nix::unistd::getuid;
 const FEWEST: usize = 4;
 /// A command has up to three pools: rayon's, and tokio's two.
 const POOL_SHARE: usize = 16;
-/// A cancelled test keeps its thread for a while, beside the one that replaces it.
+/// A solve has a thread for each test, and others for the rounds of one.
 const SOLVE_SHARE: usize = 4;
 /// For a state folder's PostgreSQL, with its connections.
 const SERVER: usize = 30;
@@ -43,6 +43,21 @@ pub(crate) unsafe fn fit_to_limit() -> anyhow::Result<()> {
         unsafe { std::env::set_var(VARIABLE, per_pool().to_string()) };
     }
     Ok(())
+}
+
+/// glibc reserves 64 MiB of addresses for each thread that allocates. Under `ulimit -v`
+/// they would leave none for the work, so there the threads share.
+#[allow(unsafe_code)]
+pub(crate) fn share_one_heap_if_limited() {
+    use nix::libc;
+    if getrlimit(Resource::RLIMIT_AS).is_ok_and(|(limit, _)| limit != libc::RLIM_INFINITY)
+    {
+        // SAFETY: this only sets a number, under the allocator's own lock.
+        #[cfg(target_env = "gnu")]
+        unsafe {
+            libc::mallopt(libc::M_ARENA_MAX, 1)
+        };
+    }
 }
 
 /// What to add to an error, if so little is left that it may be the cause.

@@ -1,5 +1,6 @@
 //! `melt verify`: checks a solution, or the two heuristic bounds, against the points.
 
+use std::fmt::Display;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -46,34 +47,22 @@ pub(crate) struct Args {
 }
 
 /// Shows the progress of a check on standard error, and ends it at its time limit.
-pub(crate) struct Watch<'a> {
+struct Watch {
     started: Instant,
     time_limit: Option<Duration>,
-    is_cancelled: &'a (dyn Fn() -> bool + Sync),
     /// When the next line may be printed, in seconds since `started`.
     due: AtomicU64,
 }
 
-impl<'a> Watch<'a> {
-    pub fn new(
-        started: Instant,
-        time_limit: Option<Duration>,
-        is_quiet: bool,
-    ) -> Watch<'a> {
+impl Watch {
+    fn new(started: Instant, time_limit: Option<Duration>, is_quiet: bool) -> Watch {
         let due = if is_quiet { u64::MAX } else { started.elapsed().as_secs() + PAUSE };
-        Watch { started, time_limit, is_cancelled: &|| false, due: due.into() }
-    }
-
-    /// Also ends the check once `is_cancelled` says so.
-    #[allow(dead_code)]
-    pub fn or_until(self, is_cancelled: &'a (dyn Fn() -> bool + Sync)) -> Watch<'a> {
-        Watch { is_cancelled, ..self }
+        Watch { started, time_limit, due: due.into() }
     }
 
     fn observe(&self, progress: Progress) -> ControlFlow<()> {
         let elapsed = self.started.elapsed();
-        if self.time_limit.is_some_and(|limit| elapsed >= limit) || (self.is_cancelled)()
-        {
+        if self.time_limit.is_some_and(|limit| elapsed >= limit) {
             return ControlFlow::Break(());
         }
         let now = elapsed.as_secs();
@@ -85,8 +74,25 @@ impl<'a> Watch<'a> {
     }
 }
 
-/// Checks the output of `melt solve --json`.
-pub(crate) fn check_solution(
+/// Checks the solution that this process has just found.
+pub(crate) fn check_own(
+    points: &PointSet,
+    json: &str,
+    is_quiet: bool,
+) -> anyhow::Result<Verdict> {
+    let verdict =
+        check_solution(points, json, &Watch::new(Instant::now(), None, is_quiet));
+    verdict.map_err(|error| refusal("the solution", &error))
+}
+
+fn refusal(name: impl Display, error: &VerifyError) -> anyhow::Error {
+    match error.is_not_checked() {
+        true => BadInput(format!("{name} is not checked: {error}")).into(),
+        false => anyhow!("{name} is rejected: {error}"),
+    }
+}
+
+fn check_solution(
     points: &PointSet,
     json: &str,
     watch: &Watch,
@@ -109,10 +115,7 @@ pub(crate) fn run(args: &Args) -> anyhow::Result<()> {
         melt_formats::decode_text(&bytes).map_err(|error| input::fault(path, error))?;
     let refusal = |error| match error {
         VerifyError::Unreadable(..) => input::fault(path, error).into(),
-        _ if error.is_not_checked() => {
-            BadInput(format!("{} is not checked: {error}", input::name(path))).into()
-        }
-        _ => anyhow!("{} is rejected: {error}", input::name(path)),
+        _ => refusal(input::name(path), &error),
     };
     if melt_verify::is_bounds(&solution) {
         melt_verify::verify_bounds_with(&points, &solution, &|it| watch.observe(it))

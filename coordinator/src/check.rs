@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
+use melt_data::witness::check_bound;
+use melt_data::{Bound, HeuristicBounds};
+use melt_data::{Progress, Work};
 use melt_geometry::PointSet;
-use melt_proto::{WireError, pack_certificate, unpack_certificate, v1};
-use melt_solver::driver::Progress;
-use melt_solver::witness::check_bound;
-use melt_solver::{Bound, HeuristicBounds};
+use melt_proto::{MAX_QUICK_TESTS, WireError, pack_certificate, unpack_certificate, v1};
 use prost::Message;
 use tokio::sync::Semaphore;
 
@@ -20,7 +20,6 @@ use crate::store::point_sets::PointSets;
 use crate::store::{Database, queue};
 use crate::text::{storable, storable_timings};
 
-const MAX_QUICK_TESTS: usize = 1000;
 /// A report's answers beyond this many bytes are not taken, and their instances return
 /// to the queue. The first is always taken, whatever its size.
 const MAX_DELIVERY_BYTES: usize = 32 << 20;
@@ -177,6 +176,7 @@ fn check_answer(
         engine: engine(&answer.engine),
         peak_memory: answer.peak_memory_bytes.try_into().unwrap_or(i64::MAX),
         out_of_time: answer.out_of_time,
+        counts_work: answer.work.is_some(),
         ..CheckedAnswer::default()
     };
     let has_witness = answer.witness.is_some() || !answer.separators.is_empty();
@@ -201,6 +201,11 @@ fn check_answer(
         checked.outcome.refutation = Some((upper, unpack_certificate(&packed)?));
         checked.packed_certificate = packed;
     }
+    let work = |units: Option<f64>| {
+        duration(units.unwrap_or(answer.seconds)).map(Work::from_units)
+    };
+    checked.outcome.work = work(answer.work)?;
+    checked.outcome.total_work = work(answer.total_work)?;
     checked.outcome.progress = Progress::from_bytes(&answer.progress);
     checked.outcome.timings = storable_timings(&answer.timings);
     shape::check_timings(&checked.outcome.timings)?;
@@ -240,6 +245,7 @@ fn test_row(quick: &v1::QuickTest, worker: &v1::Worker) -> Result<TestRow, Rejec
         attempt: 1,
         peak_memory: 0,
         ended_at: None,
+        work: quick.work.map(duration).transpose()?,
     })
 }
 

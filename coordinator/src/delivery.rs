@@ -1,8 +1,8 @@
 //! A worker's report, after its check.
 
+use melt_data::HeuristicBounds;
+use melt_data::Outcome;
 use melt_proto::v1;
-use melt_solver::HeuristicBounds;
-use melt_solver::driver::Outcome;
 
 use crate::ids::{TaskId, Token};
 use crate::records::TestRow;
@@ -33,6 +33,8 @@ pub(crate) struct CheckedAnswer {
     pub quick_tests: Vec<TestRow>,
     pub verifier_verdict: Option<v1::VerifierVerdict>,
     pub seconds: f64,
+    /// Whether the outcome's work was counted. If not, it is the seconds.
+    pub counts_work: bool,
     pub engine: Option<String>,
     pub peak_memory: i64,
     pub out_of_time: bool,

@@ -1,9 +1,10 @@
-//! Which workers a coordinator serves, and what those of the first protocol can take.
+//! Which workers a coordinator serves, and what those of earlier protocols can take.
 
 use melt_proto::{PROTOCOL, v1};
 use serde_json::Value;
 
 const FIRST_PROTOCOL: u32 = 1;
+const FIRST_WITH_WORK: u32 = 3;
 /// The kinds of test in the first protocol, besides the paper's.
 const FIRST_KINDS: [&str; 4] = ["repair", "restart", "separators", "triangles"];
 /// It decides any threshold, given time.
@@ -15,6 +16,11 @@ pub(crate) fn is_served(worker: &v1::Worker) -> bool {
 
 pub(crate) fn can_verify(worker: &v1::Worker) -> bool {
     worker.protocol > FIRST_PROTOCOL
+}
+
+/// Whether it heeds a strategy's seed, parameters, and limits of work and memory.
+pub(crate) fn counts_work(worker: &v1::Worker) -> bool {
+    worker.protocol >= FIRST_WITH_WORK
 }
 
 /// Gives a test that the worker cannot read a kind that it can. An answer is bounds with

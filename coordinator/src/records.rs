@@ -1,8 +1,9 @@
 //! The database's rows, as values. Field names are column names.
 
+use melt_data::{Bound, Strategy, Timings};
+use melt_data::{Bracket, Test, UpperBound, Verdict, Work};
 use melt_proto::v1;
-use melt_solver::driver::{Bracket, Test, UpperBound};
-use melt_solver::{Bound, Strategy, Timings};
+use melt_solver::driver::Ended;
 use serde::{Deserialize, Serialize};
 
 use crate::ids::{ResultId, SeriesId, SweepId, TaskId, Token};
@@ -75,6 +76,8 @@ pub(crate) struct Task {
     pub verifies: bool,
     pub failures: i32,
     pub lost_leases: i32,
+    /// The most that a failed attempt has held.
+    pub peak_memory: i64,
     pub token: Option<Token>,
     pub worker: Option<String>,
     /// The result's seconds when the task was claimed.
@@ -230,8 +233,8 @@ impl ResultRow {
 
 /// A bound's column holds "a b squared", and then its index if that is known.
 pub(crate) mod bound_text {
+    use melt_data::Bound;
     use melt_geometry::{Decimal, Edge};
-    use melt_solver::Bound;
     use serde::de::Error;
     use serde::{Deserialize, Deserializer};
 
@@ -307,6 +310,27 @@ pub(crate) struct TestRow {
     pub peak_memory: i64,
     /// `None` until it is stored.
     pub ended_at: Option<String>,
+    /// Over all its threads. `None` if it was not counted.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub work: Option<f64>,
+}
+
+impl TestRow {
+    /// As the search sees it. Where work was not counted, seconds stand in.
+    pub(crate) fn for_search(&self) -> Ended {
+        let verdict = match self.verdict {
+            Ending::Feasible => Some(Verdict::Feasible),
+            Ending::Infeasible => Some(Verdict::Infeasible),
+            Ending::Unknown | Ending::Failed => Some(Verdict::Unknown),
+            Ending::Timeout | Ending::Cancelled => None,
+        };
+        Ended {
+            test: self.test.clone(),
+            verdict,
+            work: Work::from_units(self.work.unwrap_or(self.seconds)),
+            indices: [self.lower_index, self.upper_index],
+        }
+    }
 }
 
 /// What one transaction adds to a sweep's counters.

@@ -4,8 +4,8 @@
 //! them: its status, its flags and its verdict. A worker's answer or a backup that breaks
 //! one is refused, and a stored answer that does is found false.
 
-use melt_solver::Timings;
-use melt_solver::driver::Standing;
+use melt_data::Standing;
+use melt_data::Timings;
 
 use crate::records::{ResultRow, Series, Status, Verification};
 

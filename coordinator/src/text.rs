@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use melt_solver::Timings;
+use melt_data::Timings;
 
 const MAX_TEXT_CHARS: usize = 1000;
 

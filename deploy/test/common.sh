@@ -75,6 +75,7 @@ check_export() {
 
 # check_verified NAME COUNT
 check_verified() {
+    melt sweep verify "$1" >"$scratch/verify.log" 2>&1 || fail "the sweep $1 did not verify"
     check_export "$1" "$2" '.status == "optimal" and .verified'
     say "$2 results, each optimal and verified"
 }

@@ -120,7 +120,6 @@ disturb_sweep() {
     wait_for "the database" melt sweep list
 
     melt sweep watch disturbed >"$scratch/watch.log" 2>&1 || fail "the sweep did not finish well"
-    melt sweep verify disturbed >"$scratch/verify.log" 2>&1 || fail "the sweep did not verify"
     check_verified disturbed "$count"
     kubectl get pods --output json | jq --exit-status 'all(.items[].status.containerStatuses[]; .restartCount == 0)' \
         >/dev/null || fail "a container crashed, or failed its probe"

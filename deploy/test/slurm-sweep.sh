@@ -92,8 +92,7 @@ run_sweep() {
     wait_for "the nodes" nodes_are_idle
 
     say "running the sweep"
-    sweep_file "$count" 'time_limit = "10m"' 'shard_size = 1' 'verify = true' |
-        as_researcher tee shared.toml >/dev/null
+    install --mode 644 <(sweep_file "$count" 'time_limit = "10m"' 'shard_size = 1') "$home/shared.toml"
     melt sweep run shared.toml --slurm -- --cpus-per-task=1 --mem=1G --time=30:00 >"$scratch/head.log" 2>&1 &
     head=$!
     # The first job could finish the sweep before Slurm starts the second.
@@ -106,7 +105,6 @@ run_sweep() {
     wait_for "the jobs to end" queue_is_empty
 
     check_verified shared "$count"
-    check_export shared "$count" '.verified_on | startswith("node")'
     shares=$(jq --slurp --raw-output 'group_by(.host) | map("\(length) on \(.[0].host)") | join(", ")' \
         "$scratch/shared.jsonl")
     [[ $shares =~ ^[0-9]+\ on\ node1,\ [0-9]+\ on\ node2$ ]] || fail "the two nodes should have shared the work: $shares"

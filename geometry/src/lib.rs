@@ -26,7 +26,7 @@ pub use decimal::{Decimal, DecimalError};
 pub use edge::{Edge, PointId, Triangle};
 pub use generator::{Generator, UnknownGenerator};
 pub use hardness::{Formula, FormulaError};
-pub use mesh::{HalfEdge, Mesh, Squeeze, TilingError};
+pub use mesh::{HalfEdge, Mesh, Metric, TilingError};
 pub use parallel::PARALLEL_SIZE;
 pub use point_set::{MAX_POINTS, PointSet, PointSetError};
 pub use predicates::Measured;

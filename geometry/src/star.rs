@@ -76,6 +76,11 @@ impl Star {
         Some(star)
     }
 
+    /// About how many triangles it has.
+    pub fn size(&self) -> usize {
+        self.seen.len()
+    }
+
     /// The points that the centre has an edge to, counter-clockwise.
     pub fn neighbours(&self) -> &[PointId] {
         &self.around[..self.count]

@@ -2,8 +2,8 @@
 //! every width of coordinate.
 
 use melt_geometry::{
-    Decimal, DecimalError, Edge, Generator, KdTree, Mesh, PointId, PointSet,
-    PointSetError, Squeeze, triangles_around,
+    Decimal, DecimalError, Edge, Generator, KdTree, Mesh, Metric, PointId, PointSet,
+    PointSetError, triangles_around,
 };
 use num_bigint::BigInt;
 
@@ -321,15 +321,15 @@ fn stretching_gives_the_delaunay_triangulation_of_the_squeezed_points() {
     let points = PointSet::new(&rows).unwrap();
     let mut mesh = Mesh::delaunay(&points);
     let slots = Vec::from_iter(0..mesh.triangles().len());
-    let squeeze = Squeeze { centre: 0, angle: 0.0, factor: 10.0 };
-    mesh.stretch(&points, squeeze, &slots, || false);
+    let metric = Metric { centre: 0, angle: 0.0, factor: 10.0 };
+    mesh.stretch(&points, metric, &slots, |_| false);
     assert_eq!(edges(&mesh), edges(&Mesh::delaunay(&squeezed)));
     for points in samples() {
         let mut mesh = Mesh::delaunay(&points);
         let before = mesh.triangles().to_vec();
-        let squeeze = Squeeze { centre: 0, angle: 0.3, factor: 100.0 };
-        let slots = mesh.slots_near(&points, squeeze, points.len() / 4);
-        mesh.stretch(&points, squeeze, &slots, || false);
+        let metric = Metric { centre: 0, angle: 0.3, factor: 100.0 };
+        let slots = mesh.slots_near(&points, metric, points.len() / 4);
+        mesh.stretch(&points, metric, &slots, |_| false);
         points.check_triangulation(mesh.triangles()).unwrap();
         let mut elsewhere = (0..before.len()).filter(|slot| !slots.contains(slot));
         assert!(elsewhere.all(|slot| mesh.triangles()[slot] == before[slot]));

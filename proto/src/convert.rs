@@ -1,11 +1,11 @@
 //! Between wire types and the solver's.
 
+use melt_data::Bound;
+use melt_data::witness::FalseWitness;
 use melt_geometry::{
     Decimal, DecimalError, Edge, Generator, PointSet, PointSetError, Triangle,
     UnknownGenerator,
 };
-use melt_solver::Bound;
-use melt_solver::witness::FalseWitness;
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 

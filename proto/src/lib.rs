@@ -25,11 +25,14 @@ pub const DESCRIPTORS: &[u8] =
 
 /// Workers and coordinators must agree on this. It rises when the meaning of a task or an
 /// answer changes.
-pub const PROTOCOL: u32 = 2;
+pub const PROTOCOL: u32 = 3;
 
 /// The largest message between worker and coordinator. One holds a whole witness and
 /// certificate.
 pub const MAX_MESSAGE_BYTES: usize = 512 << 20;
+
+/// The most tests that one answer lists.
+pub const MAX_QUICK_TESTS: usize = 10_000;
 
 /// The largest point set that a coordinator stores.
 pub const MAX_UPLOAD_BYTES: usize = 256 << 20;

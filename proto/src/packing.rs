@@ -5,8 +5,8 @@ use std::io::{self, Read, Write};
 use flate2::Compression;
 use flate2::read::GzDecoder;
 use flate2::write::GzEncoder;
+use melt_data::{Bound, Certificate, HeuristicBounds, Solution, Timings, witness};
 use melt_geometry::{Edge, PointSet, Triangle};
-use melt_solver::{Bound, Certificate, HeuristicBounds, Solution, Timings, witness};
 
 use crate::convert::WireError;
 use crate::{MAX_MESSAGE_BYTES, v1};
@@ -146,7 +146,7 @@ impl v1::StoredResult {
             heuristic: self.heuristic()?,
             timings: Timings::default(),
         };
-        melt_solver::driver::complete(points, &mut solution);
+        solution.complete(points);
         Ok(solution)
     }
 }

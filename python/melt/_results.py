@@ -83,7 +83,30 @@ class Solution(Bounds):
     @property
     def certificate(self) -> dict[str, Any]:
         """The evidence for `upper`."""
-        return dict(json.loads(_native.json_fields(self._document)["certificate"]))
+        return dict(self._field("certificate"))
+
+    @property
+    def work(self) -> float:
+        """Counted work along the critical path; a unit is about a second of one core."""
+        return float(self._field("work"))
+
+    @property
+    def total_work(self) -> float:
+        """The same over all threads."""
+        return float(self._field("total_work"))
+
+    @property
+    def subsolvers(self) -> list[dict[str, Any]]:
+        """The calls, work and gain of each subsolver."""
+        return list(self._field("subsolvers"))
+
+    @property
+    def trace(self) -> list[dict[str, Any]]:
+        """The bounds against work and time."""
+        return list(self._field("trace"))
+
+    def _field(self, name: str) -> Any:
+        return json.loads(_native.json_fields(self._document)[name])
 
     def to_json(self) -> str:
         """What `melt solve --json` prints."""

@@ -7,9 +7,11 @@ from collections.abc import Mapping
 from typing import Any, Literal
 
 from . import _coordinates, _native, _notices, _results
-from ._arguments import FilePath, Limits, Time, file_content
+from ._arguments import FilePath, Limits, Time, file_content, whole_number
 from ._coordinates import Points
 from ._results import Bounds, Solution, Verdict
+
+MAX_U64 = 2**64 - 1
 
 
 def solve(
@@ -23,6 +25,10 @@ def solve(
     search: str | None = None,
     formulation: str | None = None,
     crossings: str | None = None,
+    seed: int = 0,
+    work_limit: float | None = None,
+    memory: int | None = None,
+    params: Mapping[str, float | str] | None = None,
 ) -> Solution:
     """Finds a triangulation whose shortest edge is longest.
 
@@ -31,8 +37,9 @@ def solve(
 
     After `time_limit` (seconds, a timedelta, or a text like "2m") the best answer so far
     comes back with the status "bounded". `threads` is one per core by default. `proof`
-    keeps the upper bound's proof however large it is. The other keywords take the values
-    of the flags of `melt solve`.
+    keeps the upper bound's proof however large it is. With `work_limit`, the same call
+    gives the same answer on any machine. `memory` is in bytes, and `params` is a dict like
+    {"restart": "off"}. The other keywords take the values of the flags of `melt solve`.
     """
     limits = Limits(time_limit, threads)
     keywords = {
@@ -42,6 +49,10 @@ def solve(
         "search": search,
         "formulation": formulation,
         "crossings": crossings,
+        "seed": whole_number("seed", seed, 0, MAX_U64),
+        "work_limit": work_limit,
+        "memory": None if memory is None else whole_number("memory", memory, 0, MAX_U64),
+        "params": {name: str(value) for name, value in (params or {}).items()},
     }
     coordinates = _coordinates.from_points(points)
     document, corners = _native.solve(coordinates, _notices.of(points), limits, keywords)

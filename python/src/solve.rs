@@ -1,12 +1,14 @@
 //! Solving, bounding, verifying and drawing. Answers travel as the command's JSON.
 
+use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use melt_formats::Instance;
 use melt_geometry::{PointId, Triangle};
 use melt_solver::choices::Choices;
-use melt_solver::{Engine, Options, Strategy};
+use melt_solver::driver::{Machine, search};
+use melt_solver::{Engine, Strategy, Work};
 use melt_verify::VerifyError;
 use pyo3::exceptions::{PyMemoryError, PyRuntimeError, PyTimeoutError};
 use pyo3::prelude::*;
@@ -25,6 +27,10 @@ pub(crate) struct MethodKeywords {
     search: Option<String>,
     formulation: Option<String>,
     crossings: Option<String>,
+    seed: u64,
+    work_limit: Option<f64>,
+    memory: Option<u64>,
+    params: BTreeMap<String, String>,
 }
 
 impl MethodKeywords {
@@ -47,6 +53,11 @@ impl MethodKeywords {
             search: parse_keyword("search", self.search)?,
             formulation: parse_keyword("formulation", self.formulation)?,
             crossings: parse_keyword("crossings", self.crossings)?,
+            seed: self.seed,
+            work_limit: (self.work_limit.map(Work::limit).transpose())
+                .map_err(|error| bad_input(format_args!("work_limit: {error}")))?,
+            memory: self.memory,
+            settings: self.params,
         };
         choices.strategy().map_err(bad_input)
     }
@@ -61,15 +72,17 @@ pub(crate) fn solve(
     limits: Limits,
     keywords: MethodKeywords,
 ) -> PyResult<(String, Vec<u8>)> {
-    let mut options = Options::default();
-    options.strategy = keywords.strategy()?;
-    options.threads = limits.threads;
+    let strategy = keywords.strategy()?;
+    let machine = Machine::of_process(limits.threads);
     interruptibly(python, limits, move |clock| {
         let points = Arc::new(coordinates.point_set()?);
-        let solution = melt_solver::solve(&points, &options, &clock.control, |_| {})
-            .map_err(|error| PyRuntimeError::new_err(error.to_string()))?;
+        let (solution, statistics) =
+            search(&points, &strategy, machine, &clock.control, &mut |_| {})
+                .and_then(|run| run.into_answer())
+                .map_err(|error| PyRuntimeError::new_err(error.to_string()))?;
         let instance = Instance { points: &points, notices: &notices };
-        let document = instance.solution_json(&solution, clock.seconds());
+        let document =
+            instance.search_json(&solution, clock.seconds(), Some(&statistics));
         let corners = solution.triangles.as_flattened().iter();
         Ok((document, corners.flat_map(|corner| corner.to_ne_bytes()).collect()))
     })

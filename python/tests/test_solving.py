@@ -168,3 +168,23 @@ def test_a_result_survives_pickling():
     copy = pickle.loads(pickle.dumps(result))
     assert copy == result
     assert copy.to_svg() == result.to_svg()
+
+
+def test_a_work_limit_repeats_a_search_and_a_seed_varies_it():
+    points = melt.generate("normal", 500)
+    first, again, other = (
+        melt.solve(
+            points, threads=3, work_limit=0.1, seed=seed, params={"restart": "off"}
+        )
+        for seed in (1, 1, 2)
+    )
+    assert (first.work, first.total_work) == (again.work, again.total_work)
+    assert (
+        first.triangles.tolist() == again.triangles.tolist() != other.triangles.tolist()
+    )
+    assert first.trace[-1]["lower_index"] == first.lower.index
+    assert "restart" not in [subsolver["name"] for subsolver in first.subsolvers]
+    with pytest.raises(ValueError, match="no parameter"):
+        melt.solve(points, params={"restrat": 1})
+    with pytest.raises(ValueError, match="work_limit"):
+        melt.solve(points, work_limit=-1)

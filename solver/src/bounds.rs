@@ -3,6 +3,7 @@
 use melt_geometry::{Edge, HalfEdge, Mesh, PARALLEL_SIZE, PointSet};
 use rayon::prelude::*;
 
+use crate::effort::Step;
 use crate::instance::{Cutoff, Instance};
 use crate::surrounding::Surrounding;
 use crate::{Control, HeuristicBounds};
@@ -30,7 +31,7 @@ pub fn bounds(points: &PointSet, control: &Control) -> HeuristicBounds {
 /// On small sets the closest pairs mostly hold the answer, and cost less than a
 /// triangulation.
 fn among_closest_pairs(instance: &Instance, control: &Control) -> Option<Edge> {
-    let Instance { points, tree } = instance;
+    let Instance { points, tree, .. } = instance;
     if points.len() > SMALL_SIZE {
         return None;
     }
@@ -55,14 +56,10 @@ fn among_closest_pairs(instance: &Instance, control: &Control) -> Option<Edge> {
     None
 }
 
-fn triangulate(instance: &Instance) -> Mesh {
-    Mesh::delaunay_along(instance.points, &instance.tree)
-}
-
-pub(crate) fn index_and_triangulate(points: &PointSet) -> (Instance<'_>, Mesh) {
-    let instance = Instance::new(points);
-    let mesh = triangulate(&instance);
-    (instance, mesh)
+pub(crate) fn triangulate(instance: &Instance) -> Mesh {
+    let mesh = Mesh::delaunay_along(instance.points, &instance.tree);
+    Step::DELAUNAY.spend(instance.points.len());
+    mesh
 }
 
 pub(crate) fn shortest_hull_edge(points: &PointSet) -> Edge {
@@ -99,6 +96,7 @@ pub(crate) fn shortest_non_separated(
     }
     let halves =
         mesh.half_edges_where(|half| is_candidate(instance.points, mesh, half, known));
+    Step::SCAN.spend(instance.points.len());
     first_non_separated(instance, mesh, halves.into_iter(), known, control)
 }
 
@@ -131,6 +129,8 @@ fn first_non_separated(
             candidates.par_iter().by_uniform_blocks(BLOCK_SIZE).find_map_first(examine)
         }
     };
+    let examined = candidates.iter().take_while(|&&edge| first != Some(Some(edge)));
+    Step::SEPARATE.spend(examined.count());
     first.unwrap_or(Some(known))
 }
 

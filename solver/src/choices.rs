@@ -2,10 +2,13 @@
 //!
 //! This is not part of the stable interface.
 
+use melt_data::{Settings, Work};
+
+use crate::parameters::{BadSetting, Parameters};
 use crate::{Crossings, Engine, Formulation, Method, PaperOptions, Search, Strategy};
 
 /// A solver's settings, before they are known to fit together.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Choices {
     pub is_paper_method: bool,
     pub engine: Option<Engine>,
@@ -13,15 +16,21 @@ pub struct Choices {
     pub search: Option<Search>,
     pub formulation: Option<Formulation>,
     pub crossings: Option<Crossings>,
+    pub seed: u64,
+    pub work_limit: Option<Work>,
+    pub memory: Option<u64>,
+    pub settings: Settings,
 }
 
-/// Settings that exclude each other.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+/// Settings that make no strategy.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Clash {
     #[error("search, formulation and crossings need method \"paper\"")]
     PaperOptionsWithoutPaperMethod,
     #[error("the paper's method runs on HiGHS")]
     PaperMethodOnCadical,
+    #[error(transparent)]
+    Parameter(#[from] BadSetting),
 }
 
 impl Choices {
@@ -42,6 +51,15 @@ impl Choices {
             }
             Method::Auto
         };
-        Ok(Strategy { method, engine, proof })
+        Parameters::new(&self.settings)?;
+        let mut strategy = Strategy::default();
+        strategy.method = method;
+        strategy.engine = engine;
+        strategy.proof = proof;
+        strategy.seed = self.seed;
+        strategy.work_limit = self.work_limit;
+        strategy.memory = self.memory;
+        strategy.settings = self.settings;
+        Ok(strategy)
     }
 }

@@ -33,7 +33,7 @@ impl Control {
     }
 
     /// The same control, stopping after `limit` at the latest.
-    pub(crate) fn within(&self, limit: Duration) -> Control {
+    fn within(&self, limit: Duration) -> Control {
         let deadline =
             self.deadline.into_iter().chain(Instant::now().checked_add(limit)).min();
         Control { deadline, cancelled: self.cancelled.clone() }
@@ -51,15 +51,5 @@ impl Control {
     pub(crate) fn share(&self, parts: u32) -> Control {
         self.remaining()
             .map_or_else(|| self.clone(), |remaining| self.within(remaining / parts))
-    }
-
-    /// The same control, stopping one of so many `parts` of the time that is left early.
-    pub(crate) fn all_but_share(&self, parts: u32) -> Control {
-        self.sparing(self.remaining().unwrap_or_default() / parts)
-    }
-
-    /// The same deadline, with a cancellation of its own.
-    pub(crate) fn detached(&self) -> Control {
-        Control { deadline: self.deadline, cancelled: Arc::default() }
     }
 }

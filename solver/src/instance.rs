@@ -2,37 +2,71 @@
 
 use std::cmp::Ordering;
 
-use melt_geometry::{Edge, KdTree, PointId, PointSet};
+use melt_geometry::{Edge, KdTree, Mesh, PointId, PointSet, Triangle};
 
+use crate::effort::Step;
+use crate::parameters::Parameters;
 use crate::{Bound, Control};
 
 pub(crate) struct Instance<'a> {
     pub points: &'a PointSet,
     pub tree: KdTree,
+    pub parameters: &'a Parameters,
 }
 
 impl<'a> Instance<'a> {
     pub fn new(points: &'a PointSet) -> Instance<'a> {
-        Instance { points, tree: KdTree::new(points) }
+        Instance::tuned(points, &Parameters::DEFAULT)
+    }
+
+    pub fn tuned(points: &'a PointSet, parameters: &'a Parameters) -> Instance<'a> {
+        let tree = KdTree::new(points);
+        Step::TREE.spend(points.len());
+        Instance { points, tree, parameters }
     }
 
     pub fn bound(&self, edge: Edge) -> Bound {
-        Bound::new(self.points, edge, Some(self.tree.index(self.points, edge)))
+        self.bound_within(edge, &Control::default())
     }
 
     /// The bound, without its index if `control` stops the count.
     pub fn bound_within(&self, edge: Edge, control: &Control) -> Bound {
-        Bound::new(
-            self.points,
-            edge,
-            self.tree.index_unless(self.points, edge, &|| control.should_stop()),
-        )
+        let index = self.tree.index_unless(self.points, edge, &|| control.should_stop());
+        // Only the pairs near the edge's length are looked at one by one.
+        let size = self.points.len();
+        Step::COUNT_PAIRS
+            .spend(size + (size as f64 * index.unwrap_or(0) as f64).sqrt() as usize);
+        Bound::new(self.points, edge, index)
+    }
+
+    /// Checks a triangulation of the solver's own making. `known` spares counting an index
+    /// twice.
+    pub fn lower_bound(&self, triangles: &[Triangle], known: Option<&Bound>) -> Bound {
+        let points = self.points;
+        let edge = points
+            .check_triangulation(triangles)
+            .expect("every change keeps the mesh a triangulation");
+        Step::TILING.spend(points.len());
+        let known = known.filter(|known| points.compare(known.edge, edge).is_eq());
+        match known.and_then(|known| known.index) {
+            Some(index) => Bound::new(points, edge, Some(index)),
+            None => self.bound(edge),
+        }
+    }
+
+    /// The triangles of `mesh`, made Delaunay wherever that brings in no short edge.
+    pub fn relaxed(&self, mut mesh: Mesh, cutoff: Cutoff) -> Vec<Triangle> {
+        mesh.relax(self.points, |_, new| !cutoff.is_short(self.points, new));
+        Step::RELAX.spend(self.points.len());
+        mesh.into_triangles()
     }
 
     /// The longest pair whose index is below `threshold`, if there is one.
     pub fn longest_forbidden(&self, threshold: u64) -> Option<Edge> {
         let count = usize::try_from(threshold.saturating_sub(1)).unwrap_or(usize::MAX);
-        self.tree.shortest_pairs(self.points, count).last().copied()
+        let pairs = self.tree.shortest_pairs(self.points, count);
+        Step::LIST_PAIRS.spend(self.points.len() + pairs.len());
+        pairs.last().copied()
     }
 }
 
@@ -82,5 +116,5 @@ impl Cutoff {
 pub(crate) fn rough_length(points: &PointSet, edge: Edge) -> f64 {
     let [a, b] = edge.ends();
     let [x, y] = points.offset(a, b);
-    x.hypot(y).min(f64::MAX)
+    libm::hypot(x, y).min(f64::MAX)
 }

@@ -10,7 +10,7 @@
 //! # Ok::<(), melt_solver::SolveError>(())
 //! ```
 //!
-//! [`solve`] takes exact decimals, a time limit and options, and reports its progress:
+//! [`solve`] takes exact decimals, limits and options, and reports its progress:
 //!
 //! ```
 //! use std::{sync::Arc, time::Duration};
@@ -29,46 +29,49 @@
 //! Points are the exact decimals given, and go by their 0-based input row.
 
 mod bounds;
-mod certificate;
+mod candidates;
 #[doc(hidden)]
 pub mod choices;
 mod control;
-#[doc(hidden)]
-pub mod driver;
+mod effort;
 mod engine;
-mod explain;
+mod error;
+mod farkas;
 mod instance;
-mod jigsaw;
 mod local_search;
-#[doc(hidden)]
-pub mod memory;
 mod model;
-mod options;
 mod paper;
+mod parameters;
+mod portfolio;
+mod preprocess;
 mod proof;
-mod search;
 mod separators;
-mod solution;
 mod solve;
+mod subsolvers;
 mod surrounding;
-mod timings;
-mod weights;
 mod window;
-#[doc(hidden)]
-pub mod witness;
 
 pub use bounds::bounds;
-pub use certificate::{Cases, Certificate, Conflict, Replay, Weights};
 pub use control::Control;
 pub use engine::engine_version;
-pub use explain::{Explanation, explain};
+pub use error::SolveError;
+pub use melt_data::certificate::{Cases, Conflict, Replay, Weights};
+pub use melt_data::{
+    Bound, Certificate, Crossings, Engine, Explanation, Formulation, HeuristicBounds,
+    Method, PaperOptions, Search, Solution, Strategy, Timings, Work, explain,
+};
 pub use melt_geometry::{
     Decimal, DecimalError, Edge, Generator, PointId, PointSet, PointSetError, Triangle,
 };
-pub use options::{
-    Crossings, Engine, Formulation, Method, Options, PaperOptions, Search, Strategy,
-};
 pub use paper::IntegerProgram;
-pub use solution::{Bound, HeuristicBounds, Solution, SolveError};
-pub use solve::{solve, solve_points};
-pub use timings::Timings;
+pub use solve::{Options, solve, solve_points};
+
+/// What the command, the worker and the coordinator call. It is not stable.
+#[doc(hidden)]
+pub mod driver {
+    pub use crate::effort::memory::{allowance_within, available};
+    pub use crate::portfolio::{Ended, Portfolio};
+    pub use crate::preprocess::preprocess;
+    pub use crate::solve::{Machine, Run, search};
+    pub use crate::subsolvers::run_test;
+}

@@ -13,6 +13,7 @@
 
 use melt_geometry::{Edge, PointId, PointSet};
 
+use crate::effort::Step;
 use crate::instance::Instance;
 
 /// The sizes of the neighbourhoods that are searched before all points are.
@@ -39,8 +40,12 @@ impl Instance<'_> {
     /// About `count` pairs that cross `edge`, shortest first. A point may block some of
     /// them.
     pub fn some_separators(&self, edge: Edge, count: usize) -> Vec<Edge> {
-        let list = |sides| {
-            crossing_pairs(self.points, edge, sides, usize::MAX).unwrap_or_default()
+        let list = |sides: [Vec<PointId>; 2]| {
+            Step::NEIGHBOUR.spend(sides[0].len() + sides[1].len());
+            let pairs =
+                crossing_pairs(self.points, edge, sides, usize::MAX).unwrap_or_default();
+            Step::SEPARATOR.spend(pairs.len());
+            pairs
         };
         let mut pairs = Vec::new();
         for sides in self.neighbourhoods(edge) {
@@ -79,10 +84,13 @@ impl Instance<'_> {
     /// cross it.
     pub fn all_separators(&self, edge: Edge, limit: usize) -> Option<Vec<Edge>> {
         let points = self.points;
-        let ends = self.tree.crossing_ends(points, edge, limit)?;
-        let mut separators = crossing_pairs(points, edge, ends, limit)?;
+        let ends = self.tree.crossing_ends(points, edge, limit);
+        let looked_at = ends.as_ref().map_or(limit, |ends| ends[0].len() + ends[1].len());
+        Step::CROSSING_END.spend(looked_at.min(points.len()) + points.len().isqrt());
+        let mut separators = crossing_pairs(points, edge, ends?, limit)?;
         separators.retain(|&pair| self.tree.is_edge(points, pair));
         points.sort_by_length(&mut separators);
+        Step::EDGE_TEST.spend(separators.len());
         Some(separators)
     }
 

@@ -15,7 +15,7 @@ use tonic::Status;
 use crate::child::{Child, Slot};
 use crate::job::{Job, failure, permanent_failure};
 use crate::link::Link;
-use crate::quick;
+use crate::shard;
 
 /// A shard that is still running after this delivers what it has, and gives back the
 /// instances that it has not begun.
@@ -77,14 +77,14 @@ impl Attempt<'_> {
         let mut slice = pin!(sleep(SHARD_SLICE));
         let mut idle = None;
         let mut bytes = 0;
-        let mut budget = quick::Budget::new(self.task);
+        let mut budget = shard::Budget::new(self.task);
         let mut jobs = jobs.into_iter();
         while let Some(mut job) = jobs.next() {
             if slice.is_elapsed() || bytes > REPORT_BYTES || self.stop.is_cancelled() {
                 break;
             }
             let child = idle.take().map_or_else(|| slot.take_child(), Ok)?;
-            job.quick_seconds = budget.seconds;
+            job.shard_budget = budget.units;
             job.followers = jobs.len() as u32;
             let instance = job.instance.clone();
             let mut solving = pin!(self.stop.run_until_cancelled(self.solve(child, job)));

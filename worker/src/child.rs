@@ -8,6 +8,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use melt_proto::v1;
+use melt_solver::driver::allowance_within;
 use prost::Message;
 use tokio::io::{AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::net::UnixStream;
@@ -90,8 +91,13 @@ impl Child {
     /// future kills the child.
     pub(crate) async fn solve(
         mut self,
-        job: Job,
+        mut job: Job,
     ) -> Result<(Vec<v1::Answer>, Option<Child>), v1::Failure> {
+        // A shard may be a whole search, which must not depend on what else is running.
+        job.memory = allowance_within(match job.kind {
+            Some(v1::task::Job::TestJson(_)) => self.pool.room_for(self.slot),
+            _ => self.pool.share(),
+        });
         let start = Instant::now();
         let outcome = tokio::select! {
             biased;
@@ -100,10 +106,8 @@ impl Child {
                 Err(Some(cause))
             }
         };
-        let failed = |cause| v1::Failure {
-            seconds: start.elapsed().as_secs_f64(),
-            ..failure(cause)
-        };
+        let failed =
+            |failure| v1::Failure { seconds: start.elapsed().as_secs_f64(), ..failure };
         match outcome {
             Ok(Reply { failure: Some(failure), .. }) => Err(failure),
             Ok(Reply { answer, later_answers, stuck, .. }) => {
@@ -116,7 +120,7 @@ impl Child {
         }
     }
 
-    async fn cause_of_death(&mut self) -> String {
+    async fn cause_of_death(&mut self) -> v1::Failure {
         drop(self.process.start_kill());
         let status = self
             .process
@@ -124,7 +128,11 @@ impl Child {
             .await
             .map_or_else(|error| error.to_string(), |status| status.to_string());
         let last_words = (&mut self.stderr).await.unwrap_or_default();
-        format!("the solver crashed with {status} {last_words}").trim_end().to_owned()
+        let cause = format!("the solver crashed with {status} {last_words}");
+        // These are the words of Rust and of C++ for an allocation beyond `ulimit`.
+        let out_of_memory =
+            ["memory allocation of", "bad_alloc"].iter().any(|it| cause.contains(it));
+        v1::Failure { out_of_memory, ..failure(cause.trim_end()) }
     }
 }
 
@@ -147,15 +155,23 @@ async fn watch(
     slot: usize,
     pid: u32,
     hang_limit: Duration,
-) -> String {
+) -> v1::Failure {
+    let killed = |cause, out_of_memory| v1::Failure {
+        out_of_memory,
+        peak_memory_bytes: memory::peak(pid),
+        ..failure(cause)
+    };
     // Counting rounds leaves out any time for which the worker itself was frozen.
     for _ in 0..hang_limit.as_millis() / WATCH_INTERVAL.as_millis() {
         tokio::time::sleep(WATCH_INTERVAL).await;
         if let Err(cause) = pool.update(slot, memory::resident(pid)) {
-            return cause.to_string();
+            return killed(cause.to_string(), true);
         }
     }
-    format!("the solver hung: no answer after {:.0} s", hang_limit.as_secs_f64())
+    killed(
+        format!("the solver hung: no answer after {:.0} s", hang_limit.as_secs_f64()),
+        false,
+    )
 }
 
 /// The end of what the child wrote, such as a panic's message.

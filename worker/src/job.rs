@@ -24,12 +24,15 @@ pub(crate) struct Job {
     /// For the verifier.
     #[prost(message, required, tag = "9")]
     pub stored: v1::StoredResult,
-    /// How long a shard's instance may run its first tests.
+    /// The work for the first tests of a shard's instance.
     #[prost(double, tag = "10")]
-    pub quick_seconds: f64,
+    pub shard_budget: f64,
     /// How many instances follow it in its task.
     #[prost(uint32, tag = "11")]
     pub followers: u32,
+    /// The bytes that the solver may plan with.
+    #[prost(uint64, tag = "12")]
+    pub memory: u64,
 }
 
 impl Job {

@@ -8,7 +8,7 @@ mod child;
 mod job;
 mod link;
 mod memory;
-mod quick;
+mod shard;
 mod solve;
 mod verify;
 mod watched;

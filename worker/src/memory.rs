@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 /// What the solvers may use of the machine, the control group or the `granted` bytes.
 /// A tenth is left for the worker, and for what a solver takes between two looks at it.
 pub(crate) fn default_limit(granted: Option<u64>) -> u64 {
-    let limits = [granted, melt_solver::memory::available()];
+    let limits = [granted, melt_solver::driver::available()];
     limits.into_iter().flatten().min().unwrap_or(u64::MAX) / 10 * 9
 }
 
@@ -35,6 +35,18 @@ impl Pool {
         self.limit
     }
 
+    /// What each slot can count on.
+    pub(crate) fn share(&self) -> u64 {
+        self.limit / self.resident.len() as u64
+    }
+
+    /// That, or half of what the other slots leave just now if that is more.
+    pub(crate) fn room_for(&self, slot: usize) -> u64 {
+        let others = self.resident.iter().enumerate().filter(|&(other, _)| other != slot);
+        let taken: u64 = others.map(|(_, size)| size.load(Ordering::Relaxed)).sum();
+        self.share().max(self.limit.saturating_sub(taken) / 2)
+    }
+
     /// Notes a child's size. An error if the pool is overfull and this child the largest.
     pub(crate) fn update(&self, slot: usize, bytes: u64) -> Result<(), OutOfMemory> {
         self.resident[slot].store(bytes, Ordering::Relaxed);
@@ -47,12 +59,17 @@ impl Pool {
 
     /// Whether a child of this size may stay for the next job.
     pub(crate) fn may_idle(&self, bytes: u64) -> bool {
-        bytes <= self.limit / self.resident.len() as u64 / 2
+        bytes <= self.share() / 2
     }
 }
 
 pub(crate) fn resident(pid: u32) -> u64 {
     kibibytes(&format!("/proc/{pid}/status"), "VmRSS:").unwrap_or(0)
+}
+
+/// The most that a child has held in its present job.
+pub(crate) fn peak(pid: u32) -> u64 {
+    kibibytes(&format!("/proc/{pid}/status"), "VmHWM:").unwrap_or(0)
 }
 
 /// The most that this process has held since [`reset_peak`].

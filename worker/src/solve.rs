@@ -7,9 +7,9 @@ use std::os::unix::net::UnixStream;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use melt_data::{Outcome, Progress, Test};
 use melt_geometry::PointSet;
 use melt_proto::{pack_certificate, v1};
-use melt_solver::driver::{Outcome, Progress, Test, preprocess};
 use melt_solver::{Control, HeuristicBounds, Strategy, bounds};
 use nix::sys::prctl;
 use nix::sys::signal::{SigSet, Signal};
@@ -17,7 +17,7 @@ use prost::Message;
 
 use crate::job::{Job, Reply, failure, frame, permanent_failure};
 use crate::watched::{self, TestStart};
-use crate::{memory, quick, verify};
+use crate::{memory, shard, verify};
 
 const REPLY_INTERVAL: Duration = Duration::from_millis(20);
 
@@ -42,6 +42,7 @@ pub fn serve_jobs() -> io::Result<()> {
             ..Reply::default()
         });
         let peak = memory::own_peak();
+        reply.failure.iter_mut().for_each(|failure| failure.peak_memory_bytes = peak);
         for answer in reply.later_answers.iter_mut().chain([&mut reply.answer]) {
             answer.peak_memory_bytes = peak;
         }
@@ -93,7 +94,7 @@ fn solve(points: &Arc<PointSet>, job: &Job) -> Result<Reply, v1::Failure> {
             run_test(points, job, &serde_json::from_str(test).map_err(unreadable)?)?
         }
         Some(v1::task::Job::Verify(_)) => {
-            let verifier_verdict = Some(verify::verdict(points, &job.stored));
+            let verifier_verdict = Some(verify::verdict(points, &job.stored)?);
             Reply::from(v1::Answer { verifier_verdict, ..v1::Answer::default() })
         }
         None => return Err(failure("this worker does not know the task's kind")),
@@ -127,18 +128,12 @@ fn start_search(
     strategy: &Strategy,
 ) -> Result<Reply, v1::Failure> {
     let start = Instant::now();
-    let solution =
-        preprocess(points, strategy, &Control::with_time_limit(job.time_limit()));
-    let mut reply = Reply::from(heuristic_answer(&solution.heuristic));
-    let mut outcome = Outcome {
-        witness: Some((solution.triangles, solution.lower)),
-        refutation: Some((solution.upper, solution.certificate)),
-        timings: solution.timings,
-        ..Outcome::default()
-    };
-    let time_left = job.time_limit().saturating_sub(start.elapsed());
-    let budget = Duration::from_secs_f64(job.quick_seconds).min(time_left);
-    quick::run_tests(points, strategy, budget, &mut outcome, &mut reply);
+    let mut reply = Reply::default();
+    let found = shard::run(points, job, strategy, &mut reply);
+    let (heuristic, outcome) =
+        found.map_err(|error| watched::test_failure(&error, start))?;
+    let quick_tests = std::mem::take(&mut reply.answer.quick_tests);
+    reply.answer = v1::Answer { quick_tests, ..heuristic_answer(&heuristic) };
     add_outcome(&mut reply.answer, points, outcome)?;
     Ok(reply)
 }
@@ -152,6 +147,7 @@ fn run_test(
     let start = TestStart {
         witness: witness.triangles(points).map_err(permanent_failure)?,
         progress: Progress::from_bytes(&job.input.progress),
+        memory: job.memory,
     };
     let ended = watched::run(points, test, start, job.time_limit())?;
     let mut reply = Reply { stuck: ended.is_stuck, ..Reply::default() };
@@ -189,5 +185,7 @@ fn add_outcome(
     }
     answer.progress = outcome.progress.to_bytes();
     answer.timings = outcome.timings.0;
+    answer.work = Some(outcome.work.units());
+    answer.total_work = Some(outcome.total_work.units());
     Ok(())
 }

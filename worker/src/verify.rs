@@ -7,6 +7,8 @@ use melt_geometry::PointSet;
 use melt_proto::{WireError, v1};
 use melt_verify::VerifyError;
 
+use crate::job::failure;
+
 #[derive(Debug, thiserror::Error)]
 enum Fault {
     #[error(transparent)]
@@ -33,20 +35,18 @@ impl Fault {
 pub(crate) fn verdict(
     points: &PointSet,
     stored: &v1::StoredResult,
-) -> v1::VerifierVerdict {
+) -> Result<v1::VerifierVerdict, v1::Failure> {
     let is_proved = is_proved(points, stored);
     if let Err(limit) = &is_proved
         && limit.is_limit()
     {
-        // As after a failed allocation: the attempt fails, with these words as its cause.
-        eprintln!("{limit}");
-        std::process::exit(1);
+        return Err(failure(limit.to_string()));
     }
-    v1::VerifierVerdict {
+    Ok(v1::VerifierVerdict {
         revision: stored.revision,
         unproved: matches!(is_proved, Ok(false)),
         fault: is_proved.err().map(|fault| fault.to_string()).unwrap_or_default(),
-    }
+    })
 }
 
 fn is_proved(points: &PointSet, stored: &v1::StoredResult) -> Result<bool, Fault> {

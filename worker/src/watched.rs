@@ -6,9 +6,10 @@ use std::sync::Arc;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
+use melt_data::{Outcome, Progress, Test};
 use melt_geometry::{PointSet, Triangle};
 use melt_proto::v1;
-use melt_solver::driver::{Outcome, Progress, Test, resume_test};
+use melt_solver::driver::run_test;
 use melt_solver::{Control, SolveError, engine_version};
 
 use crate::job::{failure, overrun_limit};
@@ -17,10 +18,12 @@ const TEST_STACK_BYTES: usize = 64 << 20;
 /// Engines stop a little before their deadline.
 const USABLE_TIME: f64 = 0.99;
 
-/// What earlier tests have left for this one.
+/// What a test starts from.
 pub(crate) struct TestStart {
     pub witness: Vec<Triangle>,
     pub progress: Progress,
+    /// The bytes that it may plan with.
+    pub memory: u64,
 }
 
 pub(crate) struct EndedTest {
@@ -38,7 +41,7 @@ pub(crate) fn is_used_up(elapsed: Duration, limit: Duration) -> bool {
 pub(crate) fn run(
     points: &Arc<PointSet>,
     test: &Test,
-    TestStart { witness, progress }: TestStart,
+    TestStart { witness, progress, memory }: TestStart,
     limit: Duration,
 ) -> Result<EndedTest, v1::Failure> {
     let start = Instant::now();
@@ -48,7 +51,10 @@ pub(crate) fn run(
         let points = points.clone();
         let test = test.clone();
         move || {
-            drop(sender.send(resume_test(&points, &test, &witness, &progress, &control)))
+            drop(
+                sender
+                    .send(run_test(&points, &test, witness, progress, memory, &control)),
+            )
         }
     };
     let thread = std::thread::Builder::new().name("test".into());
@@ -69,17 +75,22 @@ pub(crate) fn run(
         outcome.timings.0.insert("engine".into(), start.elapsed().as_secs_f64());
     }
     let engine = match outcome.used_engine || is_stuck {
-        true => format!("{} {}", test.engine, engine_version(test.engine)),
+        true => engine_name(test),
         false => String::new(),
     };
     Ok(EndedTest { outcome, engine, is_stuck })
 }
 
-fn test_failure(error: &SolveError, start: Instant) -> v1::Failure {
+pub(crate) fn engine_name(test: &Test) -> String {
+    format!("{} {}", test.engine, engine_version(test.engine))
+}
+
+pub(crate) fn test_failure(error: &SolveError, start: Instant) -> v1::Failure {
     v1::Failure {
         cause: error.to_string(),
         permanent: matches!(error, SolveError::TooLarge(_) | SolveError::InvalidTest(_)),
         contradiction: matches!(error, SolveError::Contradiction(_)),
         seconds: start.elapsed().as_secs_f64(),
+        ..v1::Failure::default()
     }
 }

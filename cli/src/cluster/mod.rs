@@ -26,6 +26,7 @@ use tonic::{Code, Status};
 use tracing_subscriber::EnvFilter;
 
 use self::options::LogFormat;
+pub(crate) use self::options::parse_memory;
 use crate::{BadInput, threads};
 
 /// Tokio's threads for blocking work. A restore reads in one while it checks in another,

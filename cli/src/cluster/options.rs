@@ -16,7 +16,7 @@ const MIN_MEMORY: u32 = 16 << 20;
 
 /// What a value on the command line should have been.
 #[derive(Debug, PartialEq, thiserror::Error)]
-pub(super) enum Expected {
+pub(crate) enum Expected {
     #[error("expected a size of at least 16M, such as 512M or 4G")]
     Memory,
     #[error("expected an address or name of this host, such as 10.1.0.5 or login1:7411")]
@@ -125,7 +125,7 @@ pub(super) fn parse_address(text: &str) -> Result<SocketAddr, Expected> {
 }
 
 /// Binary multiples, as Slurm and Kubernetes mean them: 4096M, 4G, 4Gi, 4GiB, or bytes.
-pub(super) fn parse_memory(text: &str) -> Result<u64, Expected> {
+pub(crate) fn parse_memory(text: &str) -> Result<u64, Expected> {
     const UNITS: [&str; 5] = ["", "k", "m", "g", "t"];
     let text = text.trim().to_ascii_lowercase();
     let (number, unit) =

@@ -1,5 +1,6 @@
 //! Sweep files.
 
+use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::path::Path;
 use std::str::FromStr;
@@ -7,9 +8,10 @@ use std::str::FromStr;
 use melt_coordinator::{MAX_SERIES, PlanError};
 use melt_formats::ReadOptions;
 use melt_proto::v1;
-use serde::Deserialize;
+use serde::{Deserialize, Deserializer};
 
 use super::files::{FileError, FileGroup, PointFiles};
+use super::parse_memory;
 use crate::BadInput;
 use crate::input::{fault, read_bytes};
 use crate::limits::parse_time;
@@ -58,6 +60,7 @@ struct SweepFile {
     #[serde(default)]
     goal: String,
     time_limit: Option<Time>,
+    work_limit: Option<f64>,
     priority: Option<u32>,
     shard_size: Option<u32>,
     #[serde(default)]
@@ -119,6 +122,22 @@ struct Solver {
     search: String,
     formulation: String,
     crossings: String,
+    seed: u64,
+    seeds: Vec<u64>,
+    threads: Option<u32>,
+    #[serde(deserialize_with = "memory")]
+    memory: Option<u64>,
+    params: BTreeMap<String, toml::Value>,
+}
+
+fn memory<'de, D: Deserializer<'de>>(from: D) -> Result<Option<u64>, D::Error> {
+    let text = plain_text(toml::Value::deserialize(from)?);
+    parse_memory(&text).map(Some).map_err(serde::de::Error::custom)
+}
+
+/// A number, or a text without its quotes.
+fn plain_text(value: toml::Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), str::to_owned)
 }
 
 /// A valid sweep, and the files that it may need to upload.
@@ -158,6 +177,7 @@ fn submission(file: SweepFile, path: &Path) -> Result<Submission, SpecError> {
         }),
         goal: file.goal,
         time_limit_seconds,
+        work_limit: file.work_limit,
         priority: file.priority,
         shard_size: file.shard_size,
         solvers: file.solvers.into_iter().map(Into::into).collect(),
@@ -254,9 +274,21 @@ impl Instances {
 }
 
 impl From<Solver> for v1::Solver {
-    fn from(
-        Solver { name, method, engine, proof, search, formulation, crossings }: Solver,
-    ) -> Self {
-        v1::Solver { name, method, engine, proof, search, formulation, crossings }
+    fn from(solver: Solver) -> Self {
+        let params = solver.params.into_iter();
+        v1::Solver {
+            name: solver.name,
+            method: solver.method,
+            engine: solver.engine,
+            proof: solver.proof,
+            search: solver.search,
+            formulation: solver.formulation,
+            crossings: solver.crossings,
+            seed: solver.seed,
+            seeds: solver.seeds,
+            threads: solver.threads,
+            memory_bytes: solver.memory,
+            params: params.map(|(name, value)| (name, plain_text(value))).collect(),
+        }
     }
 }

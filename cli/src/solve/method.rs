@@ -2,10 +2,11 @@
 
 use clap::ValueEnum;
 use melt_solver::choices::{Choices, Clash};
-use melt_solver::{Crossings, Engine, Formulation, Search, Strategy};
+use melt_solver::{Crossings, Engine, Formulation, Search, Strategy, Work};
 
 use crate::BadInput;
 use crate::choice::one_of;
+use crate::cluster::parse_memory;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Method")]
@@ -13,7 +14,7 @@ pub(super) struct MethodArgs {
     /// melt's own method, or the paper's integer programs
     #[arg(long, value_enum, default_value = "auto")]
     method: MethodName,
-    /// The engine for what local search, pruning and probing leave open
+    /// The engine for the separator and triangle models
     #[arg(long, value_enum, default_value = "auto")]
     engine: EngineName,
     /// Keep the upper bound's proof however large it is, and prove what HiGHS refutes
@@ -28,6 +29,27 @@ pub(super) struct MethodArgs {
     /// How the paper's method finds crossing edges [default: aabb]
     #[arg(long, value_parser = one_of(&Crossings::ALL))]
     crossings: Option<Crossings>,
+    /// Varies the search's random choices
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    seed: u64,
+    /// Answer with the best bounds so far after this much counted work, which can be
+    /// repeated exactly. A unit is about a second of one core
+    #[arg(long, value_name = "W")]
+    work_limit: Option<Work>,
+    /// The memory to plan with: 512M, 4G [default: what the process may use]
+    #[arg(long, value_name = "SIZE", value_parser = parse_memory)]
+    memory: Option<u64>,
+    /// Set a tuning value, or switch a subsolver off as in restart=off. An unknown NAME
+    /// lists all. They are for experiments, and may change in any version
+    #[arg(long = "param", value_name = "NAME=VALUE", value_parser = parse_setting)]
+    params: Vec<(String, String)>,
+}
+
+fn parse_setting(text: &str) -> Result<(String, String), Clash> {
+    let (name, value) = text.split_once('=').unwrap_or((text, ""));
+    let setting = (name.to_owned(), value.to_owned());
+    Choices { settings: [setting.clone()].into(), ..Choices::default() }.strategy()?;
+    Ok(setting)
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -56,18 +78,23 @@ impl MethodArgs {
             search: self.search,
             formulation: self.formulation,
             crossings: self.crossings,
+            seed: self.seed,
+            work_limit: self.work_limit,
+            memory: self.memory,
+            settings: self.params.iter().cloned().collect(),
         };
-        choices.strategy().map_err(|clash| BadInput(in_flags(clash).to_owned()))
+        choices.strategy().map_err(|clash| BadInput(in_flags(&clash)))
     }
 }
 
-fn in_flags(clash: Clash) -> &'static str {
+fn in_flags(clash: &Clash) -> String {
     match clash {
         Clash::PaperOptionsWithoutPaperMethod => {
-            "--search, --formulation and --crossings need --method paper"
+            "--search, --formulation and --crossings need --method paper".into()
         }
         Clash::PaperMethodOnCadical => {
-            "--method paper runs on HiGHS, not on --engine cadical"
+            "--method paper runs on HiGHS, not on --engine cadical".into()
         }
+        Clash::Parameter(_) => clash.to_string(),
     }
 }

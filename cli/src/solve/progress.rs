@@ -1,6 +1,6 @@
 //! Shows the bounds of a long solve closing, on standard error.
 
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, Instant};
 
 use melt_solver::{Bound, Solution};
@@ -33,14 +33,13 @@ fn print_latest(updates: &Receiver<[Bound; 2]>, started: Instant) {
     let mut due = started + PAUSE;
     let mut printed = None;
     while let Ok(mut latest) = updates.recv() {
-        loop {
-            match updates.recv_timeout(due.saturating_duration_since(Instant::now())) {
-                Ok(newer) => latest = newer,
-                Err(RecvTimeoutError::Timeout) => break,
-                Err(RecvTimeoutError::Disconnected) => return,
-            }
+        // The end of the solve cuts the pause short, so that its last move shows too.
+        while let Ok(newer) =
+            updates.recv_timeout(due.saturating_duration_since(Instant::now()))
+        {
+            latest = newer;
         }
-        if printed.as_ref() != Some(&latest) {
+        if printed.as_ref() != Some(&latest) && started.elapsed() >= PAUSE {
             let [lower, upper] = latest.each_ref().map(describe);
             output::note(format_args!(
                 "{:7.1} s  lower {lower}  upper {upper}",

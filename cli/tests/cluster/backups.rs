@@ -7,8 +7,8 @@ use std::io::{Read, Write};
 
 use flate2::read::GzDecoder;
 use flate2::write::GzEncoder;
+use melt_data::Progress;
 use melt_proto::v1;
-use melt_solver::driver::Progress;
 use serde_json::{Value, json};
 
 use crate::harness::{

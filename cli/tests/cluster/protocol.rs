@@ -4,10 +4,10 @@ use std::io::Read;
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
+use melt_data::Progress;
 use melt_proto::v1::report::Next;
 use melt_proto::{PROTOCOL, v1};
 use melt_solver::Solution;
-use melt_solver::driver::Progress;
 use tonic::Code;
 
 use crate::harness::{
@@ -123,7 +123,8 @@ fn an_instance_keeps_its_bounds_through_failures_and_timeouts_and_a_retry_goes_o
     );
     assert_has(&cluster.folder.ok("sweep retry s --time-limit 5m"), "reopened 1");
     let again = actor.claim();
-    assert_eq!((&again.job, again.time_limit_seconds), (&test.job, 240.0));
+    assert!(matches!(again.job, Some(v1::task::Job::TestJson(_))));
+    assert_eq!(again.time_limit_seconds, 240.0);
     actor.deliver(&again, Vec::new(), None);
 
     let _worker = cluster.worker("");

@@ -2,6 +2,7 @@
 
 mod interruption;
 mod paper;
+mod repeating;
 mod shared;
 mod solve;
 mod usage;

@@ -4,7 +4,7 @@ use axum::extract::{Path, State};
 use axum::http::header::CONTENT_TYPE;
 use axum::response::IntoResponse;
 use maud::{Markup, html};
-use melt_solver::driver::Test;
+use melt_data::Test;
 
 use super::band::closing_bounds;
 use super::layout::{Page, cells, duration, index, or_dash, status, table};

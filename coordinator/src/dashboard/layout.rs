@@ -2,7 +2,7 @@
 
 use axum::response::{Html, IntoResponse, Response};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
-use melt_solver::Bound;
+use melt_data::Bound;
 
 use super::queries::Sweep;
 use crate::ids::SweepId;

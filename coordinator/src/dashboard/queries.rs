@@ -1,6 +1,6 @@
 //! All of the dashboard's own SQL. It only reads.
 
-use melt_solver::driver::Test;
+use melt_data::Test;
 use sqlx::types::Json;
 use sqlx::{FromRow, Result, query_as, query_scalar};
 

@@ -6,6 +6,8 @@ use melt_solver::choices::Clash;
 /// What is wrong with a submitted sweep.
 #[derive(Debug, thiserror::Error)]
 pub enum PlanError {
+    #[error("work_limit: {0}")]
+    WorkLimit(#[from] melt_data::NotWork),
     #[error("{owner} needs a name of 1 to {limit} bytes on one line, not {shown:?}")]
     Name { owner: &'static str, limit: usize, shown: String },
     #[error("unknown goal {0:?}: use optimum or bounds")]
@@ -53,6 +55,10 @@ pub enum PlanError {
 /// What is wrong with one of its solvers.
 #[derive(Debug, thiserror::Error)]
 pub enum SolverError {
+    #[error("give either seed or seeds")]
+    SeedAndSeeds,
+    #[error("threads must be from 1 to {0}")]
+    Threads(usize),
     #[error("unknown method {0:?}: use auto or paper")]
     Method(String),
     #[error("unknown engine {0:?}: use one of auto, highs, cadical")]

@@ -7,7 +7,7 @@ use std::time::Duration;
 use serde::Serialize;
 
 use super::ranges::{merge, without};
-use super::solvers::default_name;
+use super::solvers::describe;
 use super::{File, Plan, PlanError, file_stem};
 use crate::ids::SweepId;
 use crate::records::Series;
@@ -150,12 +150,12 @@ impl Plan {
             self.files.keys().map(|name| file_stem(name)).collect();
         for series in &stored.series {
             let solver = &series.solver;
-            let was = default_name(&series.strategy);
+            let was = describe(&series.strategy);
             match self
                 .solvers
                 .iter()
                 .find(|(name, _)| name == solver)
-                .map(|(_, strategy)| default_name(strategy))
+                .map(|(_, strategy)| describe(strategy))
             {
                 None => lines.push(format!("solver {solver:?}: removed")),
                 Some(now) if now != was => {

@@ -10,9 +10,9 @@ use std::collections::BTreeMap;
 use std::ops::{Range, RangeInclusive};
 use std::path::Path;
 
+use melt_data::{Strategy, Work};
 use melt_geometry::Generator;
 use melt_proto::v1;
-use melt_solver::Strategy;
 
 use self::ranges::merge;
 
@@ -86,7 +86,8 @@ impl Plan {
             "bounds" => "bounds",
             other => return Err(PlanError::Goal(other.into())),
         };
-        let solvers = solvers::resolve(&spec.solvers)?;
+        let work_limit = spec.work_limit.map(Work::limit).transpose()?;
+        let solvers = solvers::resolve(&spec.solvers, work_limit)?;
         let sources = spec.files.len()
             + spec.generated.iter().map(|group| group.sizes.len()).sum::<usize>();
         if sources.saturating_mul(solvers.len()) > MAX_SERIES
@@ -98,7 +99,7 @@ impl Plan {
             name: spec.name.clone(),
             goal,
             time_limit: check_time_limit(
-                spec.time_limit_seconds.unwrap_or(DEFAULT_TIME_LIMIT),
+                spec.time_limit_seconds.unwrap_or_else(|| default_time_limit(work_limit)),
             )?,
             priority: within(
                 "priority",
@@ -134,6 +135,17 @@ impl Plan {
             None => Ok(()),
         }
     }
+}
+
+/// With a work limit, time only guards against hangs. One slot does the work of all threads.
+fn default_time_limit(work_limit: Option<Work>) -> f64 {
+    const LEAST_GUARD: f64 = 3600.0;
+    const SECONDS_PER_UNIT: f64 = 5.0;
+    // Adding a wider solver must not change it, or the sweep could not grow.
+    const WIDTH: f64 = 64.0;
+    let guard = |limit: Work| SECONDS_PER_UNIT * WIDTH * limit.units();
+    work_limit
+        .map_or(DEFAULT_TIME_LIMIT, |it| guard(it).clamp(LEAST_GUARD, *TIME_LIMITS.end()))
 }
 
 fn check_rows(rows: u64) -> Result<(), PlanError> {

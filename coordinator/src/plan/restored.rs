@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
+use melt_data::Strategy;
 use melt_proto::v1;
-use melt_solver::Strategy;
 
 use super::ranges::{merge, without};
 use super::{Plan, PlanError, check_name, check_rows, files, seeds, solvers};

@@ -1,6 +1,6 @@
 //! A result in PostgreSQL's binary form, which spares the server parsing it.
 
-use melt_solver::Timings;
+use melt_data::Timings;
 use sqlx::types::Json;
 
 use crate::ids::{ResultId, SweepId};

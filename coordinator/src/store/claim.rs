@@ -43,6 +43,9 @@ const ACTIVE_SWEEPS: &str = "
             FROM tasks WHERE sweep_id = s.id AND worker IS NOT NULL) END AS usage
     FROM counted_sweeps s
     WHERE $1 IN ('', name) AND (state = 'running' AND unfinished > 0 OR verifying)
+        AND ($4 OR NOT EXISTS (
+            SELECT FROM solvers
+            WHERE sweep_id = s.id AND strategy ?| '{seed, work_limit, memory, settings}'))
     ORDER BY id";
 
 /// Tests go before shards, which keeps the open instances few and the queue short.
@@ -97,11 +100,13 @@ struct Wish<'a> {
     /// Empty for any.
     sweep: &'a str,
     can_verify: bool,
+    counts_work: bool,
 }
 
 fn wish(request: &v1::ClaimRequest) -> Wish<'_> {
     let can_verify = request.worker.as_ref().is_some_and(protocols::can_verify);
-    Wish { sweep: &request.sweep, can_verify }
+    let counts_work = request.worker.as_ref().is_some_and(protocols::counts_work);
+    Wish { sweep: &request.sweep, can_verify, counts_work }
 }
 
 /// Slots go to extra tests of hard instances only if no sweep has needed work for them.
@@ -151,8 +156,11 @@ impl Round<'_> {
             }
         }
         let query = sqlx::query_as(ACTIVE_SWEEPS).bind(wanted.sweep).bind(STARTING_USAGE);
-        let sweeps: Vec<ActiveSweep> =
-            query.bind(wanted.can_verify).fetch_all(self.database).await?;
+        let sweeps: Vec<ActiveSweep> = query
+            .bind(wanted.can_verify)
+            .bind(wanted.counts_work)
+            .fetch_all(self.database)
+            .await?;
         for work in [Work::Needed, Work::Extra] {
             let mut willing: Vec<&ActiveSweep> = sweeps.iter().collect();
             willing.retain(|sweep| work == Work::Needed || sweep.has_open);

@@ -9,12 +9,12 @@ use crate::records::TestRow;
 
 const INSERT: &str = "
     INSERT INTO tests (result_id, test, verdict, superseded, lower_index, upper_index,
-        seconds, engine, error, worker, melt_version, attempt, peak_memory, ended_at)
+        seconds, engine, error, worker, melt_version, attempt, peak_memory, ended_at, work)
     SELECT unnest($1::bigint[]), unnest($2::jsonb[]), unnest($3::text[]),
         unnest($4::bool[]), unnest($5::bigint[]), unnest($6::bigint[]),
         unnest($7::float8[]), unnest($8::text[]), unnest($9::text[]), unnest($10::text[]),
         unnest($11::text[]), unnest($12::int[]), unnest($13::bigint[]),
-        unnest($14::text[])::timestamptz";
+        unnest($14::text[])::timestamptz, unnest($15::float8[])";
 /// As a time, PostgreSQL reads this as the start of the transaction.
 const NOW: &str = "now";
 
@@ -45,6 +45,7 @@ pub(super) async fn insert(
         .bind(column(tests, |row| row.attempt))
         .bind(column(tests, |row| row.peak_memory))
         .bind(column(tests, |row| row.ended_at.as_deref().unwrap_or(NOW)))
+        .bind(column(tests, |row| row.work))
         .execute(db)
         .await?;
     Ok(())

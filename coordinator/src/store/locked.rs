@@ -11,14 +11,14 @@
 
 use std::collections::BTreeMap;
 
-use melt_solver::driver::{Progress, Test};
+use melt_data::Progress;
 use sqlx::types::Json;
 
 use super::database::{Database, Session};
 use super::{series, write};
 use crate::error::Result;
 use crate::ids::{ResultId, SweepId, TaskId};
-use crate::records::{Ending, ResultRow, Task};
+use crate::records::{ResultRow, Task, TestRow};
 use crate::transitions::{HeldResult, WorkingSet};
 
 /// Also gives the runs of stored results that the tasks and results cover.
@@ -43,7 +43,7 @@ const LOCK_TASKS: &str = "
     ORDER BY id FOR UPDATE";
 
 const LOAD_HISTORY: &str = "
-    SELECT result_id, test, to_json(verdict) FROM tests
+    SELECT result_id, to_json(t) FROM tests t
     WHERE result_id = ANY($1) AND NOT superseded ORDER BY result_id, id";
 
 const LOAD_PROGRESS: &str = "
@@ -100,14 +100,14 @@ impl Locked {
         Ok(())
     }
 
-    /// Hides the failed tests of these results from their searches.
+    /// Hides the tests of these results that failed or were killed from their searches.
     pub(super) async fn supersede_failures(
         &mut self,
         results: &[ResultId],
     ) -> Result<()> {
         let query = sqlx::query(
             "UPDATE tests SET superseded = true
-             WHERE result_id = ANY($1) AND verdict = 'failed'",
+             WHERE result_id = ANY($1) AND error IS NOT NULL",
         );
         query.bind(results).execute(&mut self.transaction).await?;
         Ok(())
@@ -144,11 +144,10 @@ async fn lock_results(
     }
     // In a statement of its own, which sees what the last holder of the lock has added.
     let query = sqlx::query_as(LOAD_HISTORY).bind(&ids);
-    let tests: Vec<(ResultId, Json<Test>, Json<Ending>)> =
-        query.fetch_all(transaction).await?;
-    for (id, Json(test), Json(ending)) in tests {
+    let tests: Vec<(ResultId, Json<TestRow>)> = query.fetch_all(transaction).await?;
+    for (id, Json(ended)) in tests {
         if let Some(held) = results.get_mut(&id) {
-            held.history.push((test, ending));
+            held.history.push(ended);
         }
     }
     Ok(results)

@@ -3,11 +3,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use melt_data::Standing;
+use melt_data::{Solution, Statistics};
 use melt_formats::Instance;
 use melt_geometry::PointSet;
 use melt_proto::v1;
-use melt_solver::Solution;
-use melt_solver::driver::Standing;
 use prost::Message;
 use sqlx::types::Json;
 
@@ -112,11 +112,16 @@ pub(crate) struct Loaded {
     notices: Vec<String>,
     solution: Solution,
     seconds: f64,
+    statistics: Option<Statistics>,
 }
 
 impl Loaded {
     pub(crate) fn json(&self) -> String {
-        self.instance().solution_json(&self.solution, self.seconds)
+        self.instance().search_json(
+            &self.solution,
+            self.seconds,
+            self.statistics.as_ref(),
+        )
     }
 
     pub(crate) fn svg(&self, title: &str) -> String {
@@ -142,7 +147,13 @@ pub(crate) async fn load(database: &Database, id: ResultId) -> Result<Loaded> {
     let unpack = move || {
         let solution = stored.into_message().solution(&points).map_err(Error::broken)?;
         let solution = Solution { timings: row.timings, ..solution };
-        Ok(Loaded { points, notices, solution, seconds: row.seconds })
+        let work = row.measures.work.zip(row.measures.total_work);
+        let statistics = work.map(|(work, total_work)| Statistics {
+            work: work.into(),
+            total_work: total_work.into(),
+            ..Statistics::default()
+        });
+        Ok(Loaded { points, notices, solution, seconds: row.seconds, statistics })
     };
     tokio::task::spawn_blocking(unpack).await?
 }

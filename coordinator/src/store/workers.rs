@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
 use std::time::Duration;
 
+use melt_data::Test;
 use melt_proto::v1;
-use melt_solver::driver::Test;
 use sqlx::types::Json;
 
 use super::{Database, series};

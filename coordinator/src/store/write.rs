@@ -17,15 +17,18 @@ const DELETE_TASKS: &str = "DELETE FROM tasks WHERE id = ANY($1)";
 /// New tasks have ids from -1 down, in the order in which they were queued.
 const WRITE_TASKS: &str = "
     INSERT INTO tasks (id, sweep_id, result_id, count, test, verifies, failures,
-                       lost_leases, token, worker, not_before) OVERRIDING SYSTEM VALUE
+                       lost_leases, peak_memory, token, worker, not_before)
+    OVERRIDING SYSTEM VALUE
     SELECT CASE WHEN id < 0 THEN nextval('tasks_id_seq') ELSE id END, sweep_id, result_id,
-        count, test, verifies, failures, lost_leases, token, worker,
+        count, test, verifies, failures, lost_leases, peak_memory, token, worker,
         now() + make_interval(secs => backoff)
     FROM json_to_recordset($1::json) AS t (
         id bigint, sweep_id int, result_id bigint, count int, test jsonb, verifies bool,
-        failures int, lost_leases int, token bigint, worker text, backoff float8)
+        failures int, lost_leases int, peak_memory bigint, token bigint, worker text,
+        backoff float8)
     ON CONFLICT (id) DO UPDATE SET result_id = excluded.result_id, count = excluded.count,
         failures = excluded.failures, lost_leases = excluded.lost_leases,
+        peak_memory = excluded.peak_memory,
         token = excluded.token, worker = excluded.worker, not_before = excluded.not_before";
 
 const DELETE_RESULTS: &str = "

@@ -132,8 +132,15 @@ impl WorkingSet {
             "an attempt failed: {}",
             failure.cause
         );
+        let peak = failure.peak_memory_bytes.try_into().unwrap_or(i64::MAX);
+        let task = Task { peak_memory: task.peak_memory.max(peak), ..task };
+        self.count_failed_attempt(&task, failure);
         let failures = task.failures + 1;
-        if failures < MAX_FAILURES && !failure.permanent && !failure.contradiction {
+        // Another test may well fit where this one did not.
+        let is_final = failure.permanent
+            || failure.contradiction
+            || (failure.out_of_memory && task.test.is_some());
+        if failures < MAX_FAILURES && !is_final {
             let backoff = FIRST_BACKOFF_SECONDS * BACKOFF_GROWTH.powi(task.failures);
             return self.put(Task {
                 failures,
@@ -158,6 +165,7 @@ fn rest_of(task: &Task, skipped: i32) -> Task {
         result_id: task.result_id.plus(skipped),
         count: task.count - skipped,
         failures: 0,
+        peak_memory: 0,
         ..task.clone()
     }
 }

@@ -12,10 +12,10 @@ mod verification;
 
 use std::collections::{BTreeMap, HashMap};
 
-use melt_solver::driver::{Progress, Test};
+use melt_data::Progress;
 
 use crate::ids::{ResultId, SeriesId, SweepId, TaskId};
-use crate::records::{Ending, ResultRow, Series, Status, Tally, Task, TestRow};
+use crate::records::{ResultRow, Series, Status, Tally, Task, TestRow};
 use crate::shape;
 
 /// The rows that one transaction has locked, and what it has done to them.
@@ -38,7 +38,7 @@ pub(crate) struct HeldResult {
     /// Changes whenever the stored row does. It is 0 for a new one.
     pub revision: u64,
     /// Its ended tests, oldest first.
-    pub history: Vec<(Test, Ending)>,
+    pub history: Vec<TestRow>,
     /// Loaded only where an answer has some to add.
     pub progress: Progress,
     pub changed: bool,

@@ -1,10 +1,12 @@
 //! What answers do to a result, and which tests follow.
 //!
-//! The solver merges the bounds and chooses the tests, as it does for `melt solve`.
+//! The solver's portfolio merges the bounds and chooses the tests, as it does for
+//! `melt solve`. It is made afresh from the rows each time.
 
+use melt_data::{Standing, Test, Verdict, Work};
 use melt_proto::v1;
 use melt_solver::SolveError;
-use melt_solver::driver::{SearchState, Standing, Test, UpperBound, Verdict, next_tests};
+use melt_solver::driver::Portfolio;
 
 use super::verification::forget_verification;
 use super::{HeldResult, WorkingSet};
@@ -29,7 +31,7 @@ impl WorkingSet {
     ) {
         let Some(test) = &task.test else {
             return self.create(task.result_id, |set, held| {
-                absorb(held, task, worker, answer);
+                set.absorb(held, task, worker, answer);
                 for quick in &answer.quick_tests {
                     set.add_ended_test(held, quick.clone());
                 }
@@ -43,16 +45,27 @@ impl WorkingSet {
             Verdict::Unknown => Ending::Unknown,
         };
         self.edit(task.result_id, |set, held| {
-            absorb(held, task, worker, answer);
+            set.absorb(held, task, worker, answer);
             let ended = TestRow {
                 seconds: answer.seconds,
                 engine: answer.engine.clone(),
                 peak_memory: answer.peak_memory,
+                work: answer.counts_work.then(|| answer.outcome.total_work.units()),
                 ..test_row(&held.row, task, test, worker, ending)
             };
             set.add_ended_test(held, ended);
             set.advance(held);
         });
+    }
+
+    /// The time and memory of a test count, however it ends.
+    pub(super) fn count_failed_attempt(&mut self, task: &Task, failure: &v1::Failure) {
+        if task.test.is_some() {
+            self.edit(task.result_id, |_, HeldResult { row, .. }| {
+                row.seconds = row.seconds.max(task.spent + failure.seconds);
+                row.peak_memory = row.peak_memory.max(task.peak_memory);
+            });
+        }
     }
 
     /// Stores that the first instance of `task` has had its last attempt.
@@ -71,15 +84,21 @@ impl WorkingSet {
                 note_failure(&mut held.row);
                 sign(&mut held.row, task, worker);
                 held.row.seconds = failure.seconds;
+                held.row.peak_memory = task.peak_memory;
                 set.advance(held);
             });
         };
         self.edit(task.result_id, |set, held| {
-            note_failure(&mut held.row);
+            let ending =
+                if failure.out_of_memory { Ending::Unknown } else { Ending::Failed };
+            if ending == Ending::Failed {
+                note_failure(&mut held.row);
+            }
             let ended = TestRow {
                 seconds: failure.seconds,
                 error: Some(failure.cause.clone()),
-                ..test_row(&held.row, task, test, worker, Ending::Failed)
+                peak_memory: task.peak_memory,
+                ..test_row(&held.row, task, test, worker, ending)
             };
             set.add_ended_test(held, ended);
             set.advance(held);
@@ -89,9 +108,8 @@ impl WorkingSet {
     /// Takes in a result from a backup. An open one gets its next test.
     pub(crate) fn restore(&mut self, mut restored: HeldResult, tests: Vec<TestRow>) {
         let id = restored.row.id;
-        let counting = tests.iter().filter(|ended| !ended.superseded);
         restored.history =
-            counting.map(|ended| (ended.test.clone(), ended.verdict)).collect();
+            tests.iter().filter(|ended| !ended.superseded).cloned().collect();
         self.ended_tests.extend(tests.into_iter().map(|ended| (id, ended)));
         self.create(id, |set, held| {
             *held = restored;
@@ -104,7 +122,10 @@ impl WorkingSet {
     /// Offers up to `slots` more tests of an open result to idle workers. Says how many.
     pub(crate) fn widen(&mut self, id: ResultId, slots: usize) -> usize {
         let Some(held) = self.results.remove(&id) else { return 0 };
-        let room = MAX_PARALLEL_TESTS.saturating_sub(self.tests_of(id).len()).min(slots);
+        let threads = self.series_of(id).strategy.threads;
+        let width =
+            threads.map_or(MAX_PARALLEL_TESTS, |it| it.get().min(MAX_PARALLEL_TESTS));
+        let room = width.saturating_sub(self.tests_of(id).len()).min(slots);
         let is_open = held.row.status == Status::Open;
         let added = if is_open && room > 0 { self.add_tests(&held, room) } else { 0 };
         self.results.insert(id, held);
@@ -116,12 +137,16 @@ impl WorkingSet {
         let Some(row) = self.results.get(&id).map(|held| held.row.clone()) else {
             return false;
         };
+        let work_limit = self.series_of(id).strategy.work_limit;
+        let has_work =
+            work_limit.is_none_or(|limit| row.measures.work < Some(limit.units()));
         match row.status {
             Status::Failed => {}
-            Status::Bounded if self.has_time(&row) => {}
+            Status::Bounded if self.has_time(&row) && has_work => {}
             _ => return false,
         }
-        if row.lower.is_none() || row.discredited {
+        // Only a search from its start can be repeated.
+        if row.lower.is_none() || row.discredited || work_limit.is_some() {
             self.results.remove(&id);
             self.removed_results.push(id);
             self.tally(row.sweep_id).count_out(&row);
@@ -129,7 +154,7 @@ impl WorkingSet {
             return true;
         }
         self.edit(id, |set, held| {
-            held.history.retain(|(_, ending)| *ending != Ending::Failed);
+            held.history.retain(|ended| ended.error.is_none());
             held.row.error = None;
             set.advance(held);
             if held.row.status == Status::Open {
@@ -148,7 +173,7 @@ impl WorkingSet {
         {
             held.row.engines.push(engine.clone());
         }
-        held.history.push((ended.test.clone(), ended.verdict));
+        held.history.push(ended.clone());
         self.ended_tests.push((held.row.id, ended));
     }
 
@@ -176,10 +201,9 @@ impl WorkingSet {
     }
 
     fn cancel_pointless_tests(&mut self, held: &mut HeldResult) {
-        let lower = held.row.lower_index().unwrap_or(1);
-        let upper = held.row.upper_index();
+        let portfolio = self.portfolio(held);
         for (task, test) in self.tests_of(held.row.id) {
-            if held.row.status == Status::Open && !test.is_pointless(lower, upper) {
+            if held.row.status == Status::Open && !portfolio.is_pointless(&test) {
                 continue;
             }
             self.remove(task.id);
@@ -193,8 +217,11 @@ impl WorkingSet {
 
     fn status(&self, held: &HeldResult) -> Status {
         let row = &held.row;
-        let failed = held.history.iter().filter(|(_, ending)| *ending == Ending::Failed);
-        let may_go_on = self.has_time(row) && failed.count() < MAX_FAILED_TESTS;
+        let failed = held.history.iter().filter(|ended| ended.verdict == Ending::Failed);
+        // With a work limit, a shard runs the whole search, which no other task then steers.
+        let is_shared = self.series_of(row.id).strategy.work_limit.is_none();
+        let may_go_on =
+            is_shared && self.has_time(row) && failed.count() < MAX_FAILED_TESTS;
         match (&row.lower, &row.upper) {
             _ if row.discredited => Status::Failed,
             _ if row.bracket().standing() == Standing::Optimal => Status::Optimal,
@@ -213,71 +240,74 @@ impl WorkingSet {
         tasks.filter_map(|task| Some((task.clone(), task.test.clone()?))).collect()
     }
 
+    fn portfolio(&self, HeldResult { row, history, .. }: &HeldResult) -> Portfolio {
+        let strategy = &self.series_of(row.id).strategy;
+        let mut portfolio = Portfolio::new(strategy, row.points as usize);
+        portfolio.bracket = row.bracket();
+        portfolio.ended = history.iter().map(TestRow::for_search).collect();
+        portfolio.running =
+            self.tests_of(row.id).into_iter().map(|(_, test)| test).collect();
+        portfolio.now = Work::from_units(row.measures.work.unwrap_or(row.seconds));
+        portfolio
+    }
+
     fn add_tests(&mut self, held: &HeldResult, slots: usize) -> usize {
         let ResultRow { id: result_id, sweep_id, .. } = held.row;
-        let finished = held.history.iter().filter_map(|(test, ending)| match ending {
-            Ending::Feasible => Some((test.clone(), Verdict::Feasible)),
-            Ending::Infeasible => Some((test.clone(), Verdict::Infeasible)),
-            Ending::Unknown | Ending::Failed => Some((test.clone(), Verdict::Unknown)),
-            // These say nothing about the test, which may run again.
-            Ending::Timeout | Ending::Cancelled => None,
-        });
-        let state = SearchState {
-            points: held.row.points as usize,
-            lower: held.row.lower_index().unwrap_or(1),
-            upper: held.row.upper_index(),
-            finished: finished.collect(),
-            running: self.tests_of(result_id).into_iter().map(|(_, test)| test).collect(),
-        };
-        let tests = next_tests(&self.series_of(result_id).strategy, &state, slots);
+        let mut portfolio = self.portfolio(held);
+        let tests =
+            Vec::from_iter(std::iter::from_fn(|| portfolio.start_test()).take(slots));
         let added = tests.len();
         for test in tests.into_iter().map(Some) {
             self.enqueue(Task { sweep_id, result_id, count: 1, test, ..Task::default() });
         }
         added
     }
-}
 
-fn absorb(
-    held: &mut HeldResult,
-    task: &Task,
-    worker: &v1::Worker,
-    answer: &CheckedAnswer,
-) {
-    let row = &mut held.row;
-    let outcome = &answer.outcome;
-    row.seconds = row.seconds.max(task.spent + answer.seconds);
-    row.timings.add(&outcome.timings);
-    row.peak_memory = row.peak_memory.max(answer.peak_memory);
-    if let (None, Some(heuristic)) = (&row.hull, &answer.heuristic) {
-        row.hull = Some(heuristic.hull.clone());
-        row.non_separated = heuristic.non_separated.clone();
-        sign(row, task, worker);
-    }
-    if !outcome.progress.is_empty() {
-        held.progress.merge(&outcome.progress);
-        held.replacements.progress = Some(held.progress.to_bytes());
-    }
+    fn absorb(
+        &self,
+        held: &mut HeldResult,
+        task: &Task,
+        worker: &v1::Worker,
+        answer: &CheckedAnswer,
+    ) {
+        let mut portfolio = self.portfolio(held);
+        let outcome = &answer.outcome;
+        let tightened = portfolio.absorb(task.test.as_ref(), outcome, answer.out_of_time);
+        let row = &mut held.row;
+        // One task that has not counted its work leaves the whole unknown.
+        let before =
+            if task.test.is_some() { row.measures.total_work } else { Some(0.0) };
+        let total = before.filter(|_| answer.counts_work).map(Work::from_units);
+        row.measures.total_work = total.map(|total| (total + outcome.total_work).units());
+        row.measures.work = total.map(|_| portfolio.now.units());
+        row.seconds = row.seconds.max(task.spent + answer.seconds);
+        row.timings.add(&outcome.timings);
+        row.peak_memory = row.peak_memory.max(answer.peak_memory).max(task.peak_memory);
+        if let (None, Some(heuristic)) = (&row.hull, &answer.heuristic) {
+            row.hull = Some(heuristic.hull.clone());
+            row.non_separated = heuristic.non_separated.clone();
+            sign(row, task, worker);
+        }
+        if !outcome.progress.is_empty() {
+            held.progress.merge(&outcome.progress);
+            held.replacements.progress = Some(held.progress.to_bytes());
+        }
 
-    let mut bracket = row.bracket();
-    let tightened = bracket.tighten(
-        outcome.witness.as_ref().map(|(_, lower)| lower.clone()),
-        outcome.refutation.as_ref().map(|(upper, proof)| UpperBound::new(upper, proof)),
-    );
-    if let Standing::Crossed(contradiction) = bracket.standing() {
-        row.error =
-            Some(SolveError::Contradiction(contradiction.to_string()).to_string());
-        row.discredited = true;
-    }
-    row.set_bracket(bracket);
-    if tightened.lower {
-        held.replacements.witness = Some(answer.packed_witness.clone());
-    }
-    if tightened.upper {
-        held.replacements.certificate = Some(answer.packed_certificate.clone());
-    }
-    if tightened.lower || tightened.upper {
-        sign(row, task, worker);
+        if let Standing::Crossed(contradiction) = portfolio.bracket.standing() {
+            row.error =
+                Some(SolveError::Contradiction(contradiction.to_string()).to_string());
+            row.discredited = true;
+        }
+        row.set_bracket(portfolio.bracket);
+        if tightened.lower {
+            held.replacements.witness = Some(answer.packed_witness.clone());
+        }
+        if tightened.upper {
+            held.replacements.certificate = Some(answer.packed_certificate.clone());
+        }
+        if tightened.lower || tightened.upper {
+            sign(row, task, worker);
+        }
     }
 }
 
@@ -318,5 +348,6 @@ fn test_row(
         attempt: task.attempt(),
         peak_memory: 0,
         ended_at: None,
+        work: None,
     }
 }

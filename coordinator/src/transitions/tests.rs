@@ -1,9 +1,9 @@
 //! The transitions on one instance's rows, without a database.
 
+use melt_data::{Bound, Certificate, Engine, HeuristicBounds};
+use melt_data::{Outcome, Progress, Work};
 use melt_geometry::{Decimal, Edge};
 use melt_proto::v1;
-use melt_solver::driver::{Outcome, Progress};
-use melt_solver::{Bound, Certificate, Engine, HeuristicBounds};
 
 use super::WorkingSet;
 use super::attempts::{MAX_FAILURES, MAX_LOST_LEASES};
@@ -277,6 +277,40 @@ fn a_verifier_that_fails_says_nothing_against_the_result() {
     }
     assert_eq!(set.first().status, Status::Optimal);
     assert_eq!(set.first().verification, Some(Verification::Error));
+}
+
+#[test]
+fn a_test_that_is_killed_for_its_memory_is_unknown_and_its_time_and_memory_count() {
+    let mut set = preprocessed(5, 20);
+    let failure = v1::Failure {
+        cause: "out of memory".into(),
+        out_of_memory: true,
+        peak_memory_bytes: 900,
+        seconds: 10.0,
+        ..v1::Failure::default()
+    };
+    while set.first().status == Status::Open {
+        let spent = set.first().seconds;
+        set.tasks.values_mut().for_each(|task| task.spent = spent);
+        set.fail_next(failure.clone());
+    }
+    let row = set.first();
+    assert_eq!((row.status, &row.error, row.peak_memory), (Status::Bounded, &None, 900));
+    assert_eq!((set.ended_tests.len(), row.seconds), (6, 61.0));
+}
+
+#[test]
+fn with_a_work_limit_no_test_follows_the_shard_and_a_retry_starts_afresh() {
+    for (work, is_retried) in [(1.0, true), (2.0, false)] {
+        let mut set = sweep(1);
+        let limit = Some(Work::from_units(2.0));
+        set.series.values_mut().for_each(|series| series.strategy.work_limit = limit);
+        let mut cut_short = answer(Some(5), Some((20, proof())));
+        (cut_short.counts_work, cut_short.outcome.work) = (true, Work::from_units(work));
+        set.answer_next("a", cut_short);
+        assert_eq!((set.first().status, set.widen(FIRST, 4)), (Status::Bounded, 0));
+        assert_eq!((set.retry(FIRST), set.results.is_empty()), (is_retried, is_retried));
+    }
 }
 
 #[test]

@@ -1,8 +1,8 @@
 //! The JSON of `melt solve` and `melt bounds`. Fields may be added, and never change
 //! their meaning.
 
+use melt_data::{Bound, HeuristicBounds, Solution, Statistics};
 use melt_geometry::{Decimal, Edge, PointSet};
-use melt_solver::{Bound, HeuristicBounds, Solution};
 use serde::Serialize;
 
 use super::Instance;
@@ -13,6 +13,16 @@ impl Instance<'_> {
     /// A solution as the JSON document that `melt verify` checks. `seconds` is the time
     /// that it took.
     pub fn solution_json(self, solution: &Solution, seconds: f64) -> String {
+        self.search_json(solution, seconds, None)
+    }
+
+    /// The same, with what is known of the search that found it.
+    pub fn search_json(
+        self,
+        solution: &Solution,
+        seconds: f64,
+        statistics: Option<&Statistics>,
+    ) -> String {
         Object::new()
             .field("status", if solution.is_optimal() { "optimal" } else { "bounded" })
             .instance(self)
@@ -23,6 +33,7 @@ impl Instance<'_> {
             .heuristic_bounds(&solution.heuristic)
             .field("seconds", seconds)
             .field("phase_seconds", &solution.timings)
+            .statistics(statistics)
             .field("triangles", &solution.triangles)
             .field("certificate", &solution.certificate)
             .finish()
@@ -92,6 +103,23 @@ impl Object {
     fn heuristic_bounds(self, bounds: &HeuristicBounds) -> Object {
         self.field("hull_bound", Length::from(&bounds.hull))
             .field("non_separated_bound", bounds.non_separated.as_ref().map(Length::from))
+    }
+
+    /// A sweep keeps only the work.
+    fn statistics(self, statistics: Option<&Statistics>) -> Object {
+        let Some(statistics) = statistics else { return self };
+        let object = self
+            .field("work", statistics.work)
+            .field("total_work", statistics.total_work);
+        if statistics.trace.is_empty() {
+            return object;
+        }
+        object
+            .field("seed", statistics.seed)
+            .field("threads", statistics.threads)
+            .field("memory_bytes", statistics.memory_bytes)
+            .field("subsolvers", &statistics.subsolvers)
+            .field("trace", &statistics.trace)
     }
 
     fn finish(mut self) -> String {

@@ -83,7 +83,7 @@ fn wrapped(notices: &[String], width: usize) -> Vec<String> {
 
 fn draw(instance: Instance, triangles: &[Triangle], title: &str) -> String {
     let Instance { points, notices } = instance;
-    let explanation = melt_solver::explain(points, triangles);
+    let explanation = melt_data::explain(points, triangles);
     let critical = explanation.critical;
     let layers = layers(points, triangles, explanation);
     let whole = View::of_all(points);
@@ -140,7 +140,7 @@ fn draw(instance: Instance, triangles: &[Triangle], title: &str) -> String {
 fn layers(
     points: &PointSet,
     triangles: &[Triangle],
-    explanation: melt_solver::Explanation,
+    explanation: melt_data::Explanation,
 ) -> [Layer; 4] {
     let mut edges: Vec<Edge> = triangles
         .iter()

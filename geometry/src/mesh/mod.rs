@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 use crate::{Edge, PointId, PointSet, Triangle, parallel};
 pub use half_edge::HalfEdge;
 use half_edge::OUTSIDE;
-pub use stretched::Squeeze;
+pub use stretched::Metric;
 pub use tiling::TilingError;
 
 /// A triangulation of a point set.

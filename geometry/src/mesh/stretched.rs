@@ -1,16 +1,16 @@
-//! Triangulations of long, nearly parallel edges.
+//! Anisotropic Delaunay triangulations, whose edges are long and nearly parallel.
 
 use robust::Coord;
 
 use super::{HalfEdge, Mesh};
 use crate::{PointId, PointSet};
 
-const FLIPS_BETWEEN_STOPS: u64 = 4096;
+const TESTS_BETWEEN_STOPS: usize = 4096;
 
-/// A view of the points, squeezed along one direction. It is rounded, so it only proposes
+/// A metric in which one direction is short. It is rounded, so it only proposes
 /// flips, and the exact predicates approve them.
 #[derive(Clone, Copy, Debug)]
-pub struct Squeeze {
+pub struct Metric {
     /// Points are measured from here, so those close by are the most precise.
     pub centre: PointId,
     /// The direction, in radians.
@@ -19,9 +19,9 @@ pub struct Squeeze {
     pub factor: f64,
 }
 
-impl Squeeze {
+impl Metric {
     fn view(self, points: &PointSet) -> impl Fn(PointId) -> Coord<f64> + Copy {
-        let (sine, cosine) = self.angle.sin_cos();
+        let (sine, cosine) = libm::sincos(self.angle);
         move |id| {
             let [x, y] = points.offset(self.centre, id);
             Coord { x: (cosine * x + sine * y) / self.factor, y: cosine * y - sine * x }
@@ -31,26 +31,27 @@ impl Squeeze {
 
 impl Mesh {
     /// Flips the edges between the triangles in `slots` towards the Delaunay
-    /// triangulation of the squeezed points. It ends early once `stop` says so.
+    /// triangulation in the metric. Now and then, and at the end, `stop` learns how many
+    /// more edges were tested, and can end it early.
     pub fn stretch(
         &mut self,
         points: &PointSet,
-        squeeze: Squeeze,
+        metric: Metric,
         slots: &[usize],
-        stop: impl Fn() -> bool,
+        stop: impl Fn(usize) -> bool,
     ) {
-        let view = squeeze.view(points);
+        let view = metric.view(points);
         let mut is_free = vec![false; self.triangles.len()];
         slots.iter().for_each(|&slot| is_free[slot] = true);
         let sides = slots.iter().flat_map(|&slot| HalfEdge::all_of(slot));
         let mut suspects: Vec<_> =
             sides.filter(|half| half.0 < self.twins[half.index()].0).collect();
-        for step in 0u64.. {
-            let Some(half) =
-                suspects.pop().filter(|_| step % FLIPS_BETWEEN_STOPS != 0 || !stop())
-            else {
+        let mut tested = 0;
+        while let Some(half) = suspects.pop() {
+            if tested == TESTS_BETWEEN_STOPS && stop(std::mem::take(&mut tested)) {
                 return;
-            };
+            }
+            tested += 1;
             let Some(twin) = self.twin(half).filter(|twin| is_free[twin.slot()]) else {
                 continue;
             };
@@ -68,24 +69,25 @@ impl Mesh {
                 suspects.extend(self.flip(half));
             }
         }
+        stop(tested);
     }
 
     /// The slots of the triangles that meet an ellipse: the circle around the centre that
-    /// holds `count` points once they are squeezed.
+    /// holds `count` points in the metric.
     pub fn slots_near(
         &self,
         points: &PointSet,
-        squeeze: Squeeze,
+        metric: Metric,
         count: usize,
     ) -> Vec<usize> {
-        let view = squeeze.view(points);
+        let view = metric.view(points);
         let mut gaps: Vec<_> = points.ids().iter().map(|&id| norm(view(id))).collect();
         let rank = count.min(gaps.len() - 1);
         let radius = *gaps.select_nth_unstable_by(rank, f64::total_cmp).1;
         let meets = |half| {
             norm(nearest(view(self.origin(half)), view(self.target(half)))) <= radius
         };
-        let mut slots = vec![self.outgoing[squeeze.centre as usize].slot()];
+        let mut slots = vec![self.outgoing[metric.centre as usize].slot()];
         let mut is_taken = vec![false; self.triangles.len()];
         is_taken[slots[0]] = true;
         let mut next = 0;

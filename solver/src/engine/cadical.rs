@@ -4,14 +4,19 @@ use std::fs::File;
 
 use rustsat::solvers::{ControlSignal, Solve, SolverResult, Terminate};
 use rustsat::types::{Cl, Lit, TernaryVal};
-use rustsat_cadical::{CaDiCaL, ProofFormat};
+use rustsat_cadical::{CaDiCaL, Limit, ProofFormat, Statistic};
 use tempfile::NamedTempFile;
 
 use super::{Answer, Optimiser, Program, Variable, failure};
-use crate::{Control, SolveError};
+use crate::SolveError;
+use crate::effort::{Effort, Step};
 
-/// Rows loaded between two looks at the clock.
+/// Rows loaded between two looks at the effort.
 const BATCH: usize = 10_000;
+/// Its ticks can only be read between calls. So each call may have these conflicts, and
+/// one more for so many before it.
+const FIRST_CONFLICTS: u64 = 200;
+const CONFLICTS_PER_FURTHER: u64 = 4;
 const USUAL_FOLDERS: [&str; 3] = ["/tmp", "/var/tmp", "/dev/shm"];
 
 #[derive(Default)]
@@ -32,7 +37,7 @@ impl Optimiser for Cadical {
     fn solve(
         &mut self,
         program: &Program,
-        control: &Control,
+        effort: &Effort,
     ) -> Result<Answer, SolveError> {
         if self.loaded == 0 && !program.rows.is_empty() {
             // Factoring invents variables, which a proof could not explain.
@@ -45,8 +50,10 @@ impl Optimiser for Cadical {
         let mut clause = Vec::new();
         let mut added = Ok(());
         for rows in program.rows[self.loaded..].chunks(BATCH) {
+            let mut literals = 0;
             for row in rows {
                 row.clauses(&mut |numbers| {
+                    literals += numbers.len();
                     clause.clear();
                     clause.extend(numbers.iter().map(|&number| literal(number)));
                     if let Err(error) = self.solver.add_clause_ref(Cl::new(&clause)) {
@@ -55,21 +62,18 @@ impl Optimiser for Cadical {
                 });
             }
             added.clone()?;
+            Step::TERM.spend(literals);
             self.loaded += rows.len();
-            if control.should_stop() {
+            if effort.should_stop() {
                 return Ok(Answer::Unknown);
             }
         }
-        let control = control.clone();
-        let signal = move || {
-            if control.should_stop() {
-                ControlSignal::Terminate
-            } else {
-                ControlSignal::Continue
-            }
-        };
-        self.solver.attach_terminator(signal);
-        Ok(match self.solver.solve().map_err(failure)? {
+        let control = effort.control.clone();
+        self.solver.attach_terminator(move || match control.should_stop() {
+            true => ControlSignal::Terminate,
+            false => ControlSignal::Continue,
+        });
+        Ok(match self.search(effort)? {
             SolverResult::Unsat => Answer::Infeasible,
             SolverResult::Interrupted => Answer::Unknown,
             SolverResult::Sat => {
@@ -84,11 +88,32 @@ impl Optimiser for Cadical {
     }
 }
 
+impl Cadical {
+    fn search(&mut self, effort: &Effort) -> Result<SolverResult, SolveError> {
+        let first = self.solver.get_statistic(Statistic::Conflicts);
+        loop {
+            let [ticks, conflicts] = [Statistic::Ticks, Statistic::Conflicts]
+                .map(|it| self.solver.get_statistic(it));
+            let limit = FIRST_CONFLICTS + (conflicts - first) / CONFLICTS_PER_FURTHER;
+            let limit = Limit::Conflicts(limit.try_into().unwrap_or(i32::MAX));
+            self.solver.set_limit(limit).map_err(failure)?;
+            let result = self.solver.solve().map_err(failure)?;
+            // Each call also passes over all clauses.
+            let ticks = self.solver.get_statistic(Statistic::Ticks) - ticks;
+            Step::CADICAL_TICK
+                .spend((ticks + self.solver.get_statistic(Statistic::Clauses)) as usize);
+            if result != SolverResult::Interrupted || effort.should_stop() {
+                return Ok(result);
+            }
+        }
+    }
+}
+
 /// Refutes `program` afresh, and returns the binary LRAT proof.
-/// `None` if `control` stops that, or if no folder takes the file.
+/// `None` if `effort` stops that, or if no folder takes the file.
 pub(crate) fn trace_refutation(
     program: &Program,
-    control: &Control,
+    effort: &Effort,
 ) -> Result<Option<File>, SolveError> {
     let Some(file) = trace_file() else { return Ok(None) };
     let mut cadical = Cadical::default();
@@ -98,7 +123,7 @@ pub(crate) fn trace_refutation(
         .map_err(failure)?;
     // Without a name, the file goes with the process, however that ends.
     let file = file.into_file();
-    let answer = cadical.solve(program, control)?;
+    let answer = cadical.solve(program, effort)?;
     // Only dropping the solver flushes the proof.
     drop(cadical);
     match answer {

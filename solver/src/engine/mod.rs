@@ -7,7 +7,8 @@ mod program;
 pub(crate) use cadical::trace_refutation;
 pub(crate) use program::{Program, Row, Variable};
 
-use crate::{Control, Engine, SolveError};
+use crate::effort::Effort;
+use crate::{Engine, SolveError};
 
 pub(crate) enum Answer {
     /// The variables that are true.
@@ -18,19 +19,14 @@ pub(crate) enum Answer {
 
 /// Decides a program that only grows between calls.
 pub(crate) trait Optimiser {
-    fn solve(
-        &mut self,
-        program: &Program,
-        control: &Control,
-    ) -> Result<Answer, SolveError>;
+    fn solve(&mut self, program: &Program, effort: &Effort)
+    -> Result<Answer, SolveError>;
 }
 
-impl Engine {
-    pub(crate) fn start(self) -> Box<dyn Optimiser> {
-        match self {
-            Engine::Highs => Box::new(highs::Highs),
-            Engine::Cadical => Box::new(cadical::Cadical::default()),
-        }
+pub(crate) fn start(engine: Engine) -> Box<dyn Optimiser> {
+    match engine {
+        Engine::Highs => Box::new(highs::Highs),
+        _ => Box::new(cadical::Cadical::default()),
     }
 }
 
@@ -38,7 +34,7 @@ impl Engine {
 pub fn engine_version(engine: Engine) -> String {
     match engine {
         Engine::Highs => highs::version(),
-        Engine::Cadical => cadical::version(),
+        _ => cadical::version(),
     }
 }
 

@@ -1,6 +1,6 @@
 //! Feasibility problems in binary variables, in a form that suits both engines.
 
-use crate::certificate::{Demand, Meaning};
+use melt_data::certificate::{Demand, Meaning};
 
 /// Counted from 1, so that a negative number is its negation.
 pub(crate) type Variable = i32;

@@ -7,23 +7,9 @@ use super::cavity::{Cavity, Line};
 use super::lookout::Lookout;
 use crate::instance::Instance;
 
-/// How many moves follow a separator: of an edge's first few, and of later ones. Those
-/// along random lines stir the triangles around it, which only a stubborn edge needs.
-const SHARES_ALONG_SEPARATORS: [f64; 2] = [0.9, 0.4];
-const FIRST_FEW: u32 = 10;
-/// The triangles that are searched for a separator's ends: at least the first number, and
-/// up to the second more for each failure.
-const SMALLEST_SURROUNDING: f64 = 12.0;
-const SURROUNDING_PER_FAILURE: f64 = 2.0;
-/// If they have none, the search goes on to so many for each move, up to the largest.
+/// Where the surrounding has no separator, so many more triangles are searched each move.
 const SEARCHED_PER_MOVE: usize = 500;
-const LARGEST_SURROUNDING: usize = 4_000;
-/// Listing separators from the whole point set is slow. It waits for this many failures
-/// if the surrounding has none, and for the second number if it has.
-const FAILURES_BEFORE_LISTING: [u32; 2] = [6, 150];
 const MOST_LISTED: usize = 500;
-/// The most triangles that a random line is followed for, each way.
-const REACH: usize = 40;
 
 pub(super) struct Aim {
     pub random: fastrand::Rng,
@@ -50,15 +36,19 @@ impl Aim {
         failures: u32,
         cavity: &mut Cavity,
     ) {
-        let points = instance.points;
-        let share = SHARES_ALONG_SEPARATORS[usize::from(failures >= FIRST_FEW)];
+        let (points, parameters) = (instance.points, instance.parameters);
+        // Random lines stir the triangles around an edge, which only a stubborn one needs.
+        let share = match failures < parameters.move_first_few {
+            true => parameters.move_along_first,
+            false => parameters.move_along_later,
+        };
         let looks = self.random.f64() < share;
         let separator = looks.then(|| self.separator(instance, mesh, half, failures));
         let is_filled = separator
             .flatten()
             .is_some_and(|separator| cavity.trace(points, mesh, separator));
         if !is_filled {
-            let reach = (3 + failures as usize).min(REACH);
+            let reach = (3 + failures as usize).min(parameters.move_reach);
             let line = self.random_line(points, mesh, half);
             cavity.restart(half.slot());
             cavity.follow(points, mesh, half, line, 1 + self.random.usize(..reach));
@@ -96,8 +86,12 @@ impl Aim {
         half: HalfEdge,
         failures: u32,
     ) -> Option<Edge> {
-        let nearby = self.nearby_separator(instance.points, mesh, half, failures);
-        let wait = FAILURES_BEFORE_LISTING[usize::from(nearby.is_some())];
+        let nearby = self.nearby_separator(instance, mesh, half, failures);
+        // Listing separators from the whole point set is slow.
+        let wait = match nearby {
+            None => instance.parameters.move_listing_without,
+            Some(_) => instance.parameters.move_listing_with,
+        };
         if failures >= wait && self.random.bool() {
             return self.listed_separator(instance, mesh.edge(half), failures);
         }
@@ -106,16 +100,19 @@ impl Aim {
 
     fn nearby_separator(
         &mut self,
-        points: &PointSet,
+        instance: &Instance,
         mesh: &Mesh,
         half: HalfEdge,
         failures: u32,
     ) -> Option<Edge> {
-        let widest = SMALLEST_SURROUNDING + SURROUNDING_PER_FAILURE * f64::from(failures);
-        let growth = (widest / SMALLEST_SURROUNDING).powf(self.random.f64().sqrt());
-        let least = (SMALLEST_SURROUNDING * growth) as usize;
-        let most = (SEARCHED_PER_MOVE * (1 + failures as usize)).min(LARGEST_SURROUNDING);
-        self.lookout.separator(points, mesh, half, least..=most, &mut self.random)
+        let parameters = instance.parameters;
+        let smallest = parameters.move_surrounding;
+        let widest = smallest + parameters.move_surrounding_growth * f64::from(failures);
+        let least =
+            (smallest * libm::pow(widest / smallest, self.random.f64().sqrt())) as usize;
+        let most = SEARCHED_PER_MOVE * (1 + failures as usize);
+        let triangles = least..=most.min(parameters.move_most_surrounding);
+        self.lookout.separator(instance.points, mesh, half, triangles, &mut self.random)
     }
 
     /// One of the shortest separators. Near the hull, few lines lead to any.

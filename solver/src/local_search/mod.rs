@@ -16,25 +16,25 @@
 //! ties keep the rest of the triangulation drifting.
 
 mod aim;
+mod anisotropic;
 mod cavity;
-mod combing;
-mod grain;
 mod lookout;
+mod metric;
 mod mover;
 mod polygon;
-mod recombing;
 mod record;
 mod resistance;
+mod spot_restart;
 #[cfg(test)]
 mod tests;
 mod thinning;
 
 use melt_geometry::{Edge, HalfEdge, Mesh, PointSet, Triangle};
 
-use crate::Control;
+use crate::effort::{Effort, Step};
 use crate::instance::{Cutoff, Instance};
-pub(crate) use combing::comb;
-pub(crate) use grain::grain;
+pub(crate) use anisotropic::flip_to_metric;
+pub(crate) use metric::local_metric;
 use mover::Mover;
 use record::Record;
 use resistance::Resistance;
@@ -65,7 +65,7 @@ impl<'a> LocalSearch<'a> {
         LocalSearch {
             instance,
             record: Record::new(instance.points, &mesh, goal),
-            resistance: Resistance::default(),
+            resistance: Resistance::new(instance.parameters),
             mover: Mover::new(instance.points, &mesh, seed),
             mesh,
         }
@@ -94,25 +94,30 @@ impl<'a> LocalSearch<'a> {
         &self.mesh
     }
 
-    /// Searches until the goal is reached, `control` says stop, or `patience` steps of
-    /// work bring no improvement. Returns the fewest edges that have blocked the record.
-    pub fn run(&mut self, patience: u64, control: &Control) -> usize {
-        self.run_up_to(u64::MAX, patience, control)
+    /// Searches until the goal is reached, `effort` says stop, or `patience` steps
+    /// bring no improvement. Returns the fewest edges that have blocked the record.
+    pub fn run(&mut self, patience: u64, effort: &Effort) -> usize {
+        self.run_up_to(u64::MAX, patience, effort)
     }
 
-    /// The same, for at most `effort` steps in all.
+    /// The same, for at most so many steps in all.
     ///
     /// Where many edges tie, having fewer of them is an improvement too. They go ever
     /// more slowly, so work that is not yet kept in the record adds to the patience.
-    pub fn run_up_to(&mut self, effort: u64, patience: u64, control: &Control) -> usize {
+    pub fn run_up_to(
+        &mut self,
+        most_steps: u64,
+        patience: u64,
+        effort: &Effort,
+    ) -> usize {
         const PATIENCE_PER_SUNK_STEP: u64 = 3;
-        let end = self.mover.work().saturating_add(effort);
+        let end = self.mover.steps().saturating_add(most_steps);
         let mut obstacle = None;
         let mut kept_at = 0;
         let mut fewest_blocking = 0;
         let mut improved_at = 0;
         while let Some(half) = self.pick() {
-            let now = self.mover.work();
+            let now = self.mover.steps();
             if obstacle != self.obstacle() {
                 obstacle = self.obstacle();
                 kept_at = now;
@@ -126,7 +131,7 @@ impl<'a> LocalSearch<'a> {
                 }
             }
             let allowance = patience + PATIENCE_PER_SUNK_STEP * (improved_at - kept_at);
-            if now - improved_at >= allowance || now >= end || control.should_stop() {
+            if now - improved_at >= allowance || now >= end || effort.should_stop() {
                 return fewest_blocking;
             }
             self.attack(half);
@@ -174,6 +179,7 @@ impl<'a> LocalSearch<'a> {
         let slots = Vec::from_iter(0..triangles.len());
         self.mesh.replace(&slots, triangles);
         self.record.notice(&self.mesh, &slots);
+        Step::REWRITE.spend(slots.len());
         self.pick();
     }
 
@@ -181,12 +187,13 @@ impl<'a> LocalSearch<'a> {
     pub fn force(&mut self, edge: Edge) {
         let slots = self.mesh.force(self.instance.points, edge).unwrap_or_default();
         self.record.notice(&self.mesh, &slots);
+        Step::REWRITE.spend(slots.len() + 1);
     }
 
     /// Goes back to the best triangulation.
     pub fn restore(&mut self) {
         self.record.restore(&mut self.mesh);
-        self.resistance = Resistance::default();
+        self.resistance = Resistance::new(self.instance.parameters);
     }
 
     /// The best triangulation.

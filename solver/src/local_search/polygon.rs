@@ -59,13 +59,13 @@ pub(super) struct Triangulator {
 
 impl Triangulator {
     /// The triangulation with the cheapest diagonals, unless it costs over `ceiling` or
-    /// takes over `effort` steps. It is in the form that `Mesh::refill` takes.
+    /// takes over `most_steps` steps. It is in the form that `Mesh::refill` takes.
     pub fn cheapest(
         &mut self,
         points: &PointSet,
         corners: &[PointId],
         ceiling: u64,
-        effort: u64,
+        most_steps: u64,
         mut cost: impl FnMut(Edge) -> u64,
     ) -> Option<Vec<[u32; 3]>> {
         if corners.len() >= 1 << Filling::APEX_BITS {
@@ -73,7 +73,7 @@ impl Triangulator {
         }
         let ceiling = ceiling.min(Filling::HIGHEST_COST);
         let last = corners.len() - 1;
-        let give_up = self.work + effort;
+        let give_up = self.work + most_steps;
         self.reset(corners.len());
         for start in (0..last).rev() {
             let first_piece = self.pieces.len();

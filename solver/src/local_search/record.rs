@@ -7,6 +7,7 @@ use std::collections::BinaryHeap;
 use melt_geometry::{Edge, HalfEdge, Mesh, PointSet, Triangle};
 use rustc_hash::FxHashSet;
 
+use crate::effort::Step;
 use crate::instance::Cutoff;
 
 /// How many edges are listed at a time: a fixed number, and one for so many points.
@@ -132,6 +133,7 @@ impl<'a> Record<'a> {
         mesh.replace(&slots, &triangles);
         self.notice(mesh, &slots);
         self.copy(mesh);
+        Step::REWRITE.spend(slots.len() + 1);
     }
 
     fn advance(&mut self, mesh: &Mesh) {
@@ -161,6 +163,7 @@ impl<'a> Record<'a> {
         }
         self.later = edges.iter().map(|&edge| ShortestFirst(points, edge)).collect();
         self.listed = edges.into_iter().collect();
+        Step::SCAN.spend(2 * points.len());
     }
 
     /// Moves the shortest listed edges that the mesh still has to those that block.

@@ -3,17 +3,17 @@
 use melt_geometry::Edge;
 use rustc_hash::FxHashMap;
 
-/// Weights fade by this factor in each period, so that old trouble is forgotten.
-const FADING: f32 = 0.9;
-/// A period has this many moves for each blocking edge, and at least the second number.
-const MOVES_PER_EDGE: usize = 30;
+use crate::parameters::Parameters;
+
 const SHORTEST_PERIOD: usize = 300;
 
-#[derive(Default)]
+/// Weights fade from period to period, so that old trouble is forgotten.
 pub(super) struct Resistance {
     edges: FxHashMap<Edge, Entry>,
     period: i32,
     moves_in_period: usize,
+    fading: f32,
+    moves_per_edge: usize,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -25,6 +25,16 @@ struct Entry {
 }
 
 impl Resistance {
+    pub fn new(parameters: &Parameters) -> Resistance {
+        Resistance {
+            edges: FxHashMap::default(),
+            period: 0,
+            moves_in_period: 0,
+            fading: parameters.weight_fading,
+            moves_per_edge: parameters.weight_period,
+        }
+    }
+
     /// How many moves `edge` has survived.
     pub fn failures(&self, edge: Edge) -> u32 {
         self.edges.get(&edge).map_or(0, |entry| entry.failures)
@@ -32,9 +42,9 @@ impl Resistance {
 
     /// The same, with older ones counting less.
     pub fn weight(&self, edge: Edge) -> f32 {
-        self.edges
-            .get(&edge)
-            .map_or(0.0, |entry| entry.weight * FADING.powi(self.period - entry.period))
+        self.edges.get(&edge).map_or(0.0, |entry| {
+            entry.weight * self.fading.powi(self.period - entry.period)
+        })
     }
 
     pub fn note_failure(&mut self, edge: Edge) {
@@ -48,7 +58,9 @@ impl Resistance {
 
     pub fn note_move(&mut self, blocking_edges: usize) {
         self.moves_in_period += 1;
-        if self.moves_in_period >= SHORTEST_PERIOD.max(MOVES_PER_EDGE * blocking_edges) {
+        if self.moves_in_period
+            >= SHORTEST_PERIOD.max(self.moves_per_edge * blocking_edges)
+        {
             self.period = self.period.saturating_add(1);
             self.moves_in_period = 0;
         }

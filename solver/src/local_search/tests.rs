@@ -1,11 +1,11 @@
 //! Moves keep a triangulation, and the record is its best.
 
-use melt_geometry::{Edge, Generator, Mesh, PointSet, Squeeze};
+use melt_geometry::{Edge, Generator, Mesh, Metric, PointSet};
 
 use super::lookout::Lookout;
-use super::{LocalSearch, comb};
-use crate::Control;
+use super::{LocalSearch, flip_to_metric};
 use crate::bounds::shortest_hull_edge;
+use crate::effort::Effort;
 use crate::instance::{Cutoff, Instance};
 
 /// Lattices bring ties and collinear points. The others have more short edges than the
@@ -26,8 +26,8 @@ fn assert_sound(points: &PointSet, mesh: &Mesh) {
 }
 
 #[test]
-fn moves_and_combing_never_spoil_the_mesh_or_the_record() {
-    let control = Control::default();
+fn moves_and_flips_never_spoil_the_mesh_or_the_record() {
+    let effort = Effort::unlimited();
     for (points, seed) in samples() {
         let instance = Instance::new(&points);
         let hull_edge = shortest_hull_edge(&points);
@@ -37,11 +37,11 @@ fn moves_and_combing_never_spoil_the_mesh_or_the_record() {
         let record = |search: &LocalSearch| search.obstacle().unwrap_or(hull_edge);
         for _ in 0..3 {
             let before = record(&search);
-            search.run(20_000, &control);
+            search.run(20_000, &effort);
             assert_sound(&points, search.mesh());
-            search.comb_nearby(&control);
+            search.turn_nearby(&effort);
             assert_sound(&points, search.mesh());
-            search.persevere(100_000, &control);
+            search.persevere(100_000, &effort);
             assert_sound(&points, search.mesh());
             assert!(points.compare(record(&search), before).is_ge());
         }
@@ -54,23 +54,23 @@ fn moves_and_combing_never_spoil_the_mesh_or_the_record() {
 }
 
 #[test]
-fn combing_each_stalled_spot_gets_further_than_moves_alone() {
+fn restarting_each_stalled_spot_gets_further_than_moves_alone() {
     const PATIENCE: u64 = 3_000_000;
-    let control = Control::default();
+    let effort = Effort::unlimited();
     let [mut wins, mut losses] = [0, 0];
     for seed in 1..=10 {
         let points = PointSet::new(&Generator::Normal.generate(3_000, seed)).unwrap();
         let instance = Instance::new(&points);
         let goal = Cutoff::Below(shortest_hull_edge(&points));
         let mut mesh = Mesh::delaunay(&points);
-        let squeeze = Squeeze { centre: 0, angle: 1.0, factor: 50.0 };
-        comb(&mut mesh, &points, squeeze, &control);
+        let metric = Metric { centre: 0, angle: 1.0, factor: 50.0 };
+        flip_to_metric(&mut mesh, &points, metric, &effort);
         let start = || LocalSearch::new(&instance, mesh.clone(), goal, seed);
-        let [mut moving, mut combing] = [start(), start()];
-        moving.run(PATIENCE, &control);
-        combing.persevere(PATIENCE, &control);
-        wins += usize::from(combing.beats(&moving));
-        losses += usize::from(moving.beats(&combing));
+        let [mut moving, mut restarting] = [start(), start()];
+        moving.run(PATIENCE, &effort);
+        restarting.persevere(PATIENCE, &effort);
+        wins += usize::from(restarting.beats(&moving));
+        losses += usize::from(moving.beats(&restarting));
     }
     assert!(wins >= losses + 3, "{wins} wins, {losses} losses");
 }

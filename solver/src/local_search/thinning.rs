@@ -7,7 +7,7 @@ use melt_geometry::Mesh;
 
 use super::BLOCKING_COST;
 use super::mover::Mover;
-use crate::Control;
+use crate::effort::{Effort, Step};
 use crate::instance::{Cutoff, Instance};
 
 const MOVES_PER_EDGE: u32 = 4;
@@ -16,14 +16,10 @@ const MOST_EDGES_PER_POINT: f64 = 0.9;
 const EDGES_BETWEEN_STOPS: usize = 256;
 
 /// Removes those edges short of the `goal` that go easily.
-pub(crate) fn thin(
-    instance: &Instance,
-    mesh: &mut Mesh,
-    goal: Cutoff,
-    control: &Control,
-) {
+pub(crate) fn thin(instance: &Instance, mesh: &mut Mesh, goal: Cutoff, effort: &Effort) {
     let points = instance.points;
     let halves = mesh.half_edges_where(|half| goal.is_short(points, mesh.edge(half)));
+    Step::SCAN.spend(points.len());
     if halves.len() as f64 > MOST_EDGES_PER_POINT * points.len() as f64 {
         return;
     }
@@ -31,7 +27,7 @@ pub(crate) fn thin(
     let cost = |edge| BLOCKING_COST * u64::from(goal.is_short(points, edge));
     let mut mover = Mover::new(points, mesh, 0);
     let batches = short.chunks(EDGES_BETWEEN_STOPS);
-    for &edge in batches.take_while(|_| !control.should_stop()).flatten() {
+    for &edge in batches.take_while(|_| !effort.should_stop()).flatten() {
         for failures in 0..MOVES_PER_EDGE {
             let Some(half) = mesh.find(edge) else { break };
             mover.attack(instance, mesh, half, failures, cost);

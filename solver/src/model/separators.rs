@@ -8,12 +8,14 @@
 use melt_geometry::{Edge, PointSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::certificate::{Demand, Meaning};
+use crate::effort::{Effort, Step};
 use crate::engine::{Program, Row, Variable};
+use melt_data::certificate::{Demand, Meaning};
 
-/// The most separators in a model, and a bound on its memory; it takes twenty times as
-/// many rows.
-pub(crate) const LARGEST: usize = 200_000;
+/// The most separators in a model, and the rows and bytes that each may bring.
+const LARGEST: usize = 200_000;
+const ROWS_PER_SEPARATOR: usize = 20;
+const BYTES_PER_SEPARATOR: usize = 4_000;
 
 #[derive(Default)]
 pub(crate) struct SeparatorModel {
@@ -26,8 +28,14 @@ pub(crate) struct SeparatorModel {
 }
 
 impl SeparatorModel {
-    pub fn is_too_large(&self) -> bool {
-        self.separators.len() > LARGEST || self.program.rows.len() > 20 * LARGEST
+    /// The most separators that fit the memory.
+    pub fn largest(effort: &Effort) -> usize {
+        effort.room_for(BYTES_PER_SEPARATOR, LARGEST)
+    }
+
+    pub fn is_larger_than(&self, separators: usize) -> bool {
+        self.separators.len() > separators
+            || self.program.rows.len() > ROWS_PER_SEPARATOR * separators
     }
 
     /// Demands one of `separators`, which must be all the long ones of `short`.
@@ -73,6 +81,8 @@ impl SeparatorModel {
             );
             self.tested[one] = self.separators.len();
         }
+        let tested = offenders.len() * self.separators.len() + chosen.len().pow(2);
+        Step::CROSSING.spend(tested + self.program.rows.len());
         offenders
             .is_empty()
             .then(|| chosen.iter().map(|&one| self.separators[one]).collect())

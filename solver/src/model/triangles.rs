@@ -3,9 +3,10 @@
 
 use melt_geometry::Triangle;
 
-use crate::certificate::{Demand, Meaning};
+use crate::effort::Step;
 use crate::engine::{Program, Row, Variable};
 use crate::window::{Window, sides_of};
+use melt_data::certificate::{Demand, Meaning};
 
 /// The model of a pruned window.
 pub(crate) fn program(window: &Window) -> Program {
@@ -36,6 +37,7 @@ pub(crate) fn program(window: &Window) -> Program {
         let left = window.edges_left_at(corner).map(variable);
         program.rows.push(Row::Demand(Demand::Point(centre), left.collect()));
     }
+    Step::TERM.spend(3 * program.meanings.len());
     program
 }
 

@@ -4,7 +4,8 @@ use melt_geometry::{Edge, PointSet};
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, Envelope, RTree, RTreeObject, SelectionFunction};
 
-use crate::options::Crossings;
+use crate::Crossings;
+use crate::effort::Step;
 
 type Leaf = GeomWithData<Rectangle<[f64; 2]>, u32>;
 
@@ -12,6 +13,9 @@ type Leaf = GeomWithData<Rectangle<[f64; 2]>, u32>;
 /// rounding error of a position and of the side test below, so the tree never hides a
 /// crossing; the exact predicate decides the rest.
 const MARGIN: f64 = 1.0 / (1u64 << 40) as f64;
+
+/// A query takes about as long as testing so many pairs.
+const QUERY_STEPS: usize = 10;
 
 /// A list of edges that answers which of them cross a query edge.
 pub(super) struct CrossingFinder<'a> {
@@ -45,7 +49,9 @@ impl<'a> CrossingFinder<'a> {
     /// Calls `found` with the place of each edge, from place `first` on, that crosses
     /// `query`.
     pub fn for_each(&self, query: Edge, first: u32, found: impl FnMut(u32)) {
+        let mut tested = 0;
         let crosses = |&place: &u32| {
+            tested += 1;
             place >= first && self.points.crosses(query, self.edges[place as usize])
         };
         match &self.tree {
@@ -59,6 +65,7 @@ impl<'a> CrossingFinder<'a> {
                     .for_each(found);
             }
         }
+        Step::CROSSING.spend(tested + QUERY_STEPS);
     }
 }
 

@@ -7,8 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::crossings::CrossingFinder;
 use super::size::{Budget, Size};
-use crate::options::{Formulation, PaperOptions};
-use crate::{Control, SolveError};
+use crate::SolveError;
+use crate::effort::{Effort, Step};
+use crate::{Formulation, PaperOptions};
 
 /// An edge that a triangulation must avoid to reach the largest index of the test.
 pub(super) struct ShortEdge {
@@ -30,14 +31,14 @@ pub(super) struct Edges {
 
 impl Edges {
     /// Lists the edges, or refuses as soon as those found make too large a model. `None`
-    /// if time ran out.
+    /// if the effort ends first.
     pub fn list(
         points: &PointSet,
         tree: &KdTree,
         options: &PaperOptions,
         indices: &RangeInclusive<u64>,
         budget: Budget,
-        control: &Control,
+        effort: &Effort,
     ) -> Result<Option<Edges>, SolveError> {
         let n = points.len() as u64;
         let pair_count = n * (n - 1) / 2;
@@ -63,7 +64,7 @@ impl Edges {
         let mut separations = 0;
         let mut next_check = 1024;
         for (scanned, pair) in (1u64..).zip(scattered_pairs(points)) {
-            if scanned % 1024 == 0 && control.should_stop() {
+            if scanned % 1024 == 0 && effort.should_stop() {
                 return Ok(None);
             }
             let index = index_of.get(&pair);
@@ -75,6 +76,7 @@ impl Edges {
             if (all_edges || index.is_some() || !separated.is_empty())
                 && tree.is_edge(points, pair)
             {
+                Step::EDGE_TEST.spend(1);
                 separations += separated.len();
                 found.push((pair, separated));
             }

@@ -5,9 +5,10 @@ use good_lp::{Expression, ProblemVariables, SolverModel, variable};
 use melt_geometry::Edge;
 
 use super::program::{Program, Sense};
+use crate::SolveError;
+use crate::effort::{Effort, Step};
 use crate::engine::failure;
 use crate::engine::highs::{self, Ending};
-use crate::{Control, SolveError};
 
 /// What HiGHS says about a program.
 pub(super) enum Answer {
@@ -29,8 +30,8 @@ pub(super) struct Model<'a> {
 }
 
 impl<'a> Model<'a> {
-    /// `None` if time ran out.
-    pub fn new(program: &'a Program, control: &Control) -> Option<Self> {
+    /// `None` if the effort ends first.
+    pub fn new(program: &'a Program, effort: &Effort) -> Option<Self> {
         let mut problem = ProblemVariables::new();
         let mut variables =
             problem.add_vector(variable().binary(), program.edges.columns.len());
@@ -51,17 +52,15 @@ impl<'a> Model<'a> {
                 Sense::AtLeast => sum.geq(row.limit as f64),
                 Sense::Exactly => sum.eq(row.limit as f64),
             });
-            if control.should_stop() { Err(()) } else { Ok(()) }
+            Step::TERM.spend(row.terms.len() + 1);
+            if effort.should_stop() { Err(()) } else { Ok(()) }
         });
         added.ok().map(|()| Model { program, problem })
     }
 
-    pub fn solve(self, control: &Control) -> Result<Answer, SolveError> {
-        let mut model = self.problem.try_into_inner().map_err(failure)?;
-        // Presolve removes next to nothing from these dense models, and often takes
-        // most of the time.
-        model.try_set_option("presolve", "off").map_err(failure)?;
-        let solved = highs::run(model, control)?;
+    pub fn solve(self, effort: &Effort) -> Result<Answer, SolveError> {
+        let model = self.problem.try_into_inner().map_err(failure)?;
+        let solved = highs::run(model, effort)?;
         Ok(match solved.ending {
             Ending::Infeasible => Answer::Infeasible,
             Ending::Unknown => Answer::Unknown,

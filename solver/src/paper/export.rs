@@ -6,8 +6,9 @@ use melt_geometry::{KdTree, PointSet};
 
 use super::program::{self, EdgeName, Program, Sense};
 use super::size::Budget;
-use crate::options::PaperOptions;
-use crate::{Control, SolveError};
+use crate::PaperOptions;
+use crate::SolveError;
+use crate::effort::Effort;
 
 /// CPLEX reads lines of at most 560 characters.
 const TERMS_PER_LINE: usize = 8;
@@ -39,9 +40,9 @@ impl IntegerProgram {
             options,
             indices,
             Budget::for_export(),
-            &Control::default(),
+            &Effort::unlimited(),
         )?
-        .expect("nothing stops the default control");
+        .expect("nothing stops the default effort");
         let edges =
             program.edges.columns.iter().map(|&edge| format!("x_{}", EdgeName(edge)));
         let variables = edges.chain(["b".to_owned()]).collect();

@@ -6,18 +6,21 @@ mod edges;
 mod engine;
 mod export;
 mod program;
+mod schedule;
 mod size;
 
+use melt_data::witness::check_witness;
+use melt_data::{Outcome, Test, TestKind, Verdict};
 use melt_geometry::{KdTree, Mesh, PointSet};
 
 use self::engine::Answer;
 pub use self::export::IntegerProgram;
 use self::program::Program;
+pub(crate) use self::schedule::next_test;
 use self::size::Budget;
-use crate::options::PaperOptions;
-use crate::search::{Outcome, Test};
-use crate::witness::check_witness;
-use crate::{Bound, Certificate, Control, Engine, SolveError};
+use crate::effort::Effort;
+use crate::subsolvers::{self, Start};
+use crate::{Bound, Certificate, Engine, PaperOptions, SolveError};
 
 /// Decides a test with one integer program: IP 4.1, 4.3 or 4.5, or IP 4.7 when it has a
 /// target.
@@ -25,7 +28,64 @@ pub(crate) fn run_test(
     points: &PointSet,
     options: &PaperOptions,
     test: &Test,
-    control: &Control,
+    start: &Start,
+    effort: &Effort,
+) -> Result<Outcome, SolveError> {
+    let mut outcome = ask_highs(points, options, test, effort)?;
+    if test.proof {
+        let mut timings = std::mem::take(&mut outcome.timings);
+        timings.time("proof", || prove(points, test, &mut outcome, start, effort))?;
+        outcome.timings = timings;
+    }
+    Ok(outcome)
+}
+
+/// HiGHS leaves no proof of its upper bound, so the default method's windows refute the
+/// same threshold again. If they find a witness instead, HiGHS has erred.
+fn prove(
+    points: &PointSet,
+    test: &Test,
+    outcome: &mut Outcome,
+    start: &Start,
+    effort: &Effort,
+) -> Result<(), SolveError> {
+    let Some((upper @ Bound { index: Some(index), .. }, _)) = outcome.refutation.clone()
+    else {
+        return Ok(());
+    };
+    let witness =
+        outcome.witness.as_ref().map_or(&start.witness, |(triangles, _)| triangles);
+    let start = Start { witness: witness.clone(), progress: Default::default() };
+    for round in (0..subsolvers::LAST_ROUND).take_while(|_| !effort.should_stop()) {
+        let again = Test::new(index + 1, TestKind::Windows, Engine::Cadical);
+        let again = Test {
+            round,
+            proof: true,
+            seed: test.seed,
+            target: Some(index + 1),
+            ..again
+        };
+        let found = subsolvers::decide(points, &again, &start, effort)?;
+        if found.verdict(&again) == Verdict::Feasible {
+            (outcome.witness, outcome.refutation) = (found.witness, None);
+            break;
+        }
+        let is_proof = |(bound, certificate): &(Bound, Certificate)| {
+            bound.squared <= upper.squared && certificate.is_proof()
+        };
+        if let Some(proved) = found.refutation.filter(is_proof) {
+            outcome.refutation = Some(proved);
+            break;
+        }
+    }
+    Ok(())
+}
+
+fn ask_highs(
+    points: &PointSet,
+    options: &PaperOptions,
+    test: &Test,
+    effort: &Effort,
 ) -> Result<Outcome, SolveError> {
     let mut outcome = Outcome::default();
     let indices = program::indices(test.threshold, test.target)?;
@@ -36,21 +96,21 @@ pub(crate) fn run_test(
             &tree,
             options,
             indices.clone(),
-            Budget::for_solving(),
-            control,
+            Budget::for_solving(effort.memory),
+            effort,
         )
     };
     let Some(program) = outcome.timings.time("crossings", build)? else {
         return Ok(outcome);
     };
     let Some(model) =
-        outcome.timings.time("model", || engine::Model::new(&program, control))
+        outcome.timings.time("model", || engine::Model::new(&program, effort))
     else {
         return Ok(outcome);
     };
     outcome.used_engine = true;
     let unproved = Certificate::Unproved { engine: Engine::Highs };
-    match outcome.timings.time("engine", || model.solve(control))? {
+    match outcome.timings.time("engine", || model.solve(effort))? {
         Answer::Unknown => {}
         Answer::Infeasible => {
             let Some((longest, index)) = program.edges.longest_forbidden else {

@@ -11,8 +11,9 @@ use melt_geometry::{Edge, KdTree, PointSet};
 use super::crossings::CrossingFinder;
 use super::edges::Edges;
 use super::size::Budget;
-use crate::options::{Formulation, PaperOptions};
-use crate::{Control, SolveError};
+use crate::SolveError;
+use crate::effort::Effort;
+use crate::{Formulation, PaperOptions};
 
 /// One integer program. Its variables are the columns of `edges`, and then `b`.
 pub(super) struct Program {
@@ -78,23 +79,23 @@ pub(super) fn indices(
 }
 
 impl Program {
-    /// Does all the geometry. `None` if time ran out.
+    /// Does all the geometry. `None` if the effort ends first.
     pub fn new(
         points: &PointSet,
         tree: &KdTree,
         options: &PaperOptions,
         indices: RangeInclusive<u64>,
         budget: Budget,
-        control: &Control,
+        effort: &Effort,
     ) -> Result<Option<Program>, SolveError> {
-        let Some(edges) = Edges::list(points, tree, options, &indices, budget, control)?
+        let Some(edges) = Edges::list(points, tree, options, &indices, budget, effort)?
         else {
             return Ok(None);
         };
         let finder = CrossingFinder::new(points, &edges.columns, options.crossings);
         let mut crossers = vec![Vec::new(); edges.columns.len()];
         for (&edge, column) in edges.columns.iter().zip(0u32..) {
-            if control.should_stop() {
+            if effort.should_stop() {
                 return Ok(None);
             }
             let mut own = std::mem::take(&mut crossers[column as usize]);

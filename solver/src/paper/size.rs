@@ -2,15 +2,13 @@
 
 use melt_geometry::{Edge, PointSet};
 
+use crate::Formulation;
 use crate::SolveError;
-use crate::options::Formulation;
 
 /// Pairs of columns tested to estimate how many cross. The estimate is good to a few per
 /// cent.
 const SAMPLES: usize = 4096;
 const GIB: f64 = (1u64 << 30) as f64;
-/// Assumed where the system does not say how much memory it has.
-const FALLBACK_MEMORY: f64 = 8.0 * GIB;
 
 /// The estimated dimensions of a model.
 #[derive(Clone, Copy, Debug)]
@@ -59,12 +57,16 @@ pub(super) struct Budget {
 impl Budget {
     /// HiGHS took 85 bytes a non-zero at the root of a compact model. Its cuts and
     /// branches come on top.
-    pub fn for_solving() -> Budget {
-        Budget { memory: memory(), per_row_or_column: 400.0, per_nonzero: 120.0 }
+    pub fn for_solving(allowance: u64) -> Budget {
+        Budget { memory: memory(allowance), per_row_or_column: 400.0, per_nonzero: 120.0 }
     }
 
     pub fn for_export() -> Budget {
-        Budget { memory: memory(), per_row_or_column: 48.0, per_nonzero: 24.0 }
+        Budget {
+            memory: memory(crate::effort::memory::allowance(1)),
+            per_row_or_column: 48.0,
+            per_nonzero: 24.0,
+        }
     }
 
     pub fn admit(&self, size: Size) -> Result<(), SolveError> {
@@ -92,9 +94,7 @@ fn rounded(estimate: f64) -> String {
     }
 }
 
-/// A worker passes on its limit in MELT_MODEL_BYTES.
-fn memory() -> f64 {
+fn memory(allowance: u64) -> f64 {
     let given = std::env::var("MELT_MODEL_BYTES").ok().and_then(|text| text.parse().ok());
-    let bytes: Option<u64> = given.or_else(crate::memory::available_to_process);
-    bytes.map_or(FALLBACK_MEMORY, |bytes| bytes as f64)
+    given.unwrap_or(allowance) as f64
 }

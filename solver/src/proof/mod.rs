@@ -11,25 +11,27 @@ use flate2::{Compression, write::GzEncoder};
 use melt_geometry::Edge;
 use rustc_hash::FxHashSet;
 
-use crate::certificate::{Conflict, Demand, Meaning};
+use crate::SolveError;
+use crate::effort::{Effort, Step};
 use crate::engine::{Program, Row, trace_refutation};
 use crate::window::{Conclusion, Window};
-use crate::{Control, SolveError};
 use lrat::Refutation;
+use melt_data::certificate::{Conflict, Demand, Meaning};
 
 /// Proves `program` infeasible. The program of a window still needs [`add_pruning`].
 ///
-/// `None` if `control` stops that, or if the trace cannot be written or read back. The
+/// `None` if `effort` stops that, or if the trace cannot be written or read back. The
 /// bound stands without its proof, so a full disk must not cost it.
 pub(crate) fn prove(
     program: &Program,
-    control: &Control,
+    effort: &Effort,
 ) -> Result<Option<Conflict>, SolveError> {
-    let trace = trace_refutation(program, control)?;
+    let trace = trace_refutation(program, effort)?;
     Ok(trace.and_then(|trace| trimmed(program, trace).ok()))
 }
 
 fn trimmed(program: &Program, trace: File) -> io::Result<Conflict> {
+    let bytes = trace.metadata()?.len() as usize;
     let refutation = Refutation::read(trace)?;
     let used = refutation.used()?;
     let (mut conflict, ids) = used_clauses(program, refutation.given_ids(), &used);
@@ -38,6 +40,7 @@ fn trimmed(program: &Program, trace: File) -> io::Result<Conflict> {
     refutation.write(&used, ids, |literal| rename(&names, literal), &mut packed)?;
     let packed = packed.into_inner()?.finish()?;
     conflict.lrat = base64::engine::general_purpose::STANDARD.encode(packed);
+    Step::PROOF_BYTE.spend(bytes);
     Ok(conflict)
 }
 

@@ -1,4 +1,9 @@
-//! One thread for each running test.
+//! One thread for each running test, and the order in which their outcomes count.
+//!
+//! Threads run free, and outcomes count as they come, unless the pool is *in step*. Then
+//! it is a conservative parallel simulation: every test pauses at the same virtual time,
+//! the *gate*, and the driver acts only while all are paused or over. So what it sees and
+//! does depends on the counted work alone.
 //!
 //! No work goes to rayon's global pool. That would ignore the caller's number of threads,
 //! and hang in a process that was forked after the pool had started.
@@ -6,58 +11,60 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use melt_geometry::{PARALLEL_SIZE, PointSet, Triangle};
+use melt_data::{Outcome, Test, Work};
+use melt_geometry::{PARALLEL_SIZE, PointSet};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::helpers::Leader;
-use crate::driver::lead_test;
-use crate::jigsaw::Crew;
-use crate::search::{Outcome, Progress, Test};
+use crate::effort::{Effort, Lane};
+use crate::subsolvers::{self, Start};
 use crate::{Control, SolveError};
 
 /// How often a cancellation is looked for.
 const POLL: Duration = Duration::from_millis(20);
+/// That of a main thread on Linux.
+const STACK_BYTES: usize = 8 << 20;
+/// The gate moves on by this share of the virtual time, and at least by the second. A
+/// test learns so much later that it is to stop.
+const STRIDE: f64 = 1.0 / 64.0;
+const LEAST_STRIDE: Work = Work::from_units(0.002);
 
-/// What a test starts from.
-pub(super) struct Start {
-    pub points: Arc<PointSet>,
-    pub witness: Vec<Triangle>,
-    pub progress: Arc<Progress>,
-}
-
-pub(super) struct Ended {
+pub(super) struct Report {
     pub test: Test,
-    pub was_stopped: bool,
     pub outcome: Result<Outcome, SolveError>,
+    pub was_stopped: bool,
+    pub seconds: f64,
 }
 
-/// A test's number, and what it found.
-type Report = (usize, Result<Outcome, SolveError>);
-
-pub(super) struct Pool {
-    running: Vec<Running>,
-    started: usize,
-    sender: Sender<Report>,
-    reports: Receiver<Report>,
+enum State {
+    Working,
+    Paused,
+    Over(Box<Report>),
 }
+
+/// A test's number, and its new state.
+type Message = (usize, State);
 
 struct Running {
     number: usize,
     test: Test,
-    control: Control,
+    lane: Arc<Lane>,
     state: State,
-    crew: Arc<Crew>,
+    thread: ThreadPool,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum State {
-    Working,
-    /// Told to stop. It keeps its thread until it has handed in what it has.
-    Recalled,
-    /// Told to stop. Its thread counts as free.
-    Cancelled,
+pub(super) struct Pool {
+    running: Vec<Running>,
+    /// Each new thread may reserve memory of its own, so they are used again.
+    idle: Vec<ThreadPool>,
+    started: usize,
+    channel: (Sender<Message>, Receiver<Message>),
+    now: Work,
+    /// `None` unless in step.
+    gate: Option<Work>,
+    cores: usize,
+    control: Control,
 }
 
 /// Runs `work` on so many threads, if there are enough points for it to use several.
@@ -73,130 +80,173 @@ pub(super) fn on_threads<T: Send>(
 }
 
 fn start_threads(count: usize) -> Result<ThreadPool, SolveError> {
-    let threads = ThreadPoolBuilder::new().num_threads(count).build();
+    let threads =
+        ThreadPoolBuilder::new().num_threads(count).stack_size(STACK_BYTES).build();
     threads.map_err(|error| SolveError::Engine(format!("cannot start a thread: {error}")))
 }
 
+impl Running {
+    /// The virtual time that it has reached.
+    fn now(&self) -> Work {
+        match &self.state {
+            State::Over(report) => match &report.outcome {
+                Ok(outcome) => self.test.start + outcome.work,
+                Err(_) => self.lane.now(),
+            },
+            _ => self.lane.now(),
+        }
+    }
+}
+
 impl Pool {
-    pub fn new() -> Pool {
-        let (sender, reports) = channel();
-        Pool { running: Vec::new(), started: 0, sender, reports }
+    pub fn new(now: Work, cores: usize, is_in_step: bool, control: &Control) -> Pool {
+        Pool {
+            running: Vec::new(),
+            idle: Vec::new(),
+            started: 0,
+            channel: channel(),
+            now,
+            gate: is_in_step.then_some(now),
+            cores,
+            control: control.clone(),
+        }
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.running.is_empty()
+    /// The virtual time of the last report, or of the last look without one.
+    pub fn now(&self) -> Work {
+        self.now
     }
 
     pub fn start(
         &mut self,
-        test: Test,
+        points: &Arc<PointSet>,
+        test: &Test,
         start: Start,
-        control: &Control,
+        effort: Effort,
+        threads: usize,
     ) -> Result<(), SolveError> {
+        let thread = self.idle.pop().map_or_else(|| start_threads(1), Ok)?;
         self.started += 1;
         let number = self.started;
-        let control = control.detached();
-        let crew = Arc::<Crew>::default();
-        self.running.push(Running {
-            number,
-            test: test.clone(),
-            control: control.clone(),
-            state: State::Working,
-            crew: crew.clone(),
-        });
-        let sender = self.sender.clone();
-        // The thread ends once its work is done.
-        start_threads(1)?.spawn(move || {
-            let Start { points, witness, progress } = &start;
-            let work =
-                || lead_test(points, &test, witness, progress, Some(&crew), &control);
+        // Nobody listens once the solve is over.
+        let sender = self.channel.0.clone();
+        let tell = move |state| drop(sender.send((number, state)));
+        let on_pause = tell.clone();
+        // In step, it waits for a core at its first check-in.
+        let gate = self.gate.map_or(Work::UNLIMITED, |_| Work::default());
+        let lane =
+            Lane::new(test.start, gate, self.cores, move || on_pause(State::Paused));
+        let lane = Arc::new(lane);
+        lane.set_threads(threads);
+        let effort = Effort { lane: Some(lane.clone()), ..effort };
+        let running =
+            Running { number, test: test.clone(), lane, state: State::Working, thread };
+        let (points, test, lane) = (points.clone(), test.clone(), running.lane.clone());
+        running.thread.spawn(move || {
+            let started = Instant::now();
+            let work = || subsolvers::run(&points, &test, &start, &effort);
             let panicked = |_| Err(SolveError::Engine("a test panicked".into()));
             let outcome = catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(panicked);
-            // That ends its helpers.
-            control.cancel();
-            // Nobody listens once the solve is over.
-            let _ = sender.send((number, outcome));
+            let end = outcome.as_ref().map_or(test.start, |it| test.start + it.work);
+            let was_stopped =
+                lane.is_stopped() || end >= effort.until || effort.control.should_stop();
+            let seconds = started.elapsed().as_secs_f64();
+            tell(State::Over(Box::new(Report { test, outcome, was_stopped, seconds })));
         });
+        self.running.push(running);
         Ok(())
     }
 
-    /// A test that wants help.
-    pub fn leader(&self) -> Option<Leader> {
-        let mut working = self.running.iter().filter(|it| !it.control.should_stop());
-        let Running { crew, control, .. } = working.find(|it| it.crew.wants_help())?;
-        Some(Leader { crew: crew.clone(), control: control.clone() })
+    /// Tells tests to hand in what they have.
+    pub fn stop(&self, is_outdated: impl Fn(&Test) -> bool) {
+        self.running
+            .iter()
+            .filter(|it| is_outdated(&it.test))
+            .for_each(|it| it.lane.stop());
     }
 
-    /// The running tests that have not been cancelled.
-    pub fn wanted(&self) -> Vec<Test> {
-        let wanted =
-            self.running.iter().filter(|running| running.state != State::Cancelled);
-        wanted.map(|running| running.test.clone()).collect()
+    pub fn set_threads(&self, threads: impl Fn(&Test) -> usize) {
+        self.running.iter().for_each(|it| it.lane.set_threads(threads(&it.test)));
     }
 
-    pub fn cancel(&mut self, is_over: impl Fn(&Test) -> bool) {
-        for running in self.running.iter_mut().filter(|running| is_over(&running.test)) {
-            running.control.cancel();
-            running.state = State::Cancelled;
+    /// The next test to end, or `None` after a while without one.
+    pub fn next_report(&mut self) -> Option<Report> {
+        while let Some(gate) = self.gate {
+            if !self.bring_all_to(gate) {
+                self.let_go();
+            } else if let Some(report) = self.take_first_over(gate) {
+                return Some(report);
+            } else if self.now < gate {
+                self.now = gate;
+                return None;
+            } else {
+                let earliest = self.running.iter().map(Running::now).min()?;
+                self.gate = Some(earliest + LEAST_STRIDE.max(earliest * STRIDE));
+            }
+        }
+        if self.running.iter().all(|it| !matches!(it.state, State::Over(_))) {
+            self.listen();
+        }
+        self.now = self.running.iter().map(Running::now).fold(self.now, Work::max);
+        self.take_first_over(Work::UNLIMITED)
+    }
+
+    /// Ends the tests that are left, and gives the work that each has done.
+    pub fn abandon(self) -> Vec<(Test, Work)> {
+        let work = |it: &Running| (it.test.clone(), it.lane.total_since(it.test.start));
+        self.running.iter().map(work).collect()
+    }
+
+    /// Runs each test until it is over or at the `gate`. False if the time limit or a
+    /// cancellation comes first.
+    fn bring_all_to(&mut self, gate: Work) -> bool {
+        while !self.control.should_stop() {
+            let is_working = |it: &&Running| matches!(it.state, State::Working);
+            let working = self.running.iter().filter(is_working).count();
+            let is_behind =
+                |it: &&mut Running| matches!(it.state, State::Paused) && it.now() < gate;
+            match self.running.iter_mut().find(is_behind) {
+                Some(behind) if working < self.cores => {
+                    behind.state = State::Working;
+                    behind.lane.open_until(gate);
+                }
+                None if working == 0 => return true,
+                _ => self.listen(),
+            }
+        }
+        false
+    }
+
+    fn listen(&mut self) {
+        if let Ok((number, state)) = self.channel.1.recv_timeout(POLL)
+            && let Some(running) = self.running.iter_mut().find(|it| it.number == number)
+        {
+            running.state = state;
         }
     }
 
-    /// Stops tests whose progress the next ones are to start from.
-    pub fn recall(&mut self, is_behind: impl Fn(&Test) -> bool) {
-        let working = self.running.iter_mut().filter(|it| it.state == State::Working);
-        for running in working.filter(|running| is_behind(&running.test)) {
-            running.control.cancel();
-            running.state = State::Recalled;
-        }
+    fn take_first_over(&mut self, by: Work) -> Option<Report> {
+        let over = self.running.iter().enumerate();
+        let over = over.filter(|(_, it)| matches!(it.state, State::Over(_)));
+        let (end, at) =
+            over.map(|(at, it)| (it.now(), at)).min().filter(|it| it.0 <= by)?;
+        self.now = self.now.max(end);
+        let Running { state, thread, .. } = self.running.remove(at);
+        self.idle.push(thread);
+        let State::Over(report) = state else { return None };
+        Some(*report)
     }
 
-    /// Waits a moment for a test to end.
-    pub fn next_ended(&mut self) -> Option<Ended> {
-        let (number, outcome) = self.reports.recv_timeout(POLL).ok()?;
-        let at = self.running.iter().position(|running| running.number == number)?;
-        let Running { test, state, .. } = self.running.swap_remove(at);
-        Some(Ended { test, was_stopped: state != State::Working, outcome })
+    /// From now on the threads run free.
+    fn let_go(&mut self) {
+        self.gate = None;
+        self.running.iter().for_each(|it| it.lane.open_until(Work::UNLIMITED));
     }
 }
 
 impl Drop for Pool {
     fn drop(&mut self) {
-        self.cancel(|_| true);
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use melt_geometry::Mesh;
-
-    use super::*;
-    use crate::Engine;
-    use crate::search::TestKind;
-
-    /// A test that works until it is stopped, since the hull has a short edge.
-    fn start_endless_test(pool: &mut Pool, threshold: u64) -> Test {
-        let points = Arc::new(PointSet::from_text("0 0\n1 0\n9 9\n0 8\n3 5\n").unwrap());
-        let witness = Mesh::delaunay(&points).into_triangles();
-        let test = Test {
-            round: 30,
-            ..Test::new(threshold, TestKind::Restart, Engine::Cadical)
-        };
-        let start = Start { points, witness, progress: Arc::default() };
-        pool.start(test.clone(), start, &Control::default()).unwrap();
-        test
-    }
-
-    #[test]
-    fn a_recalled_test_keeps_its_thread_until_it_reports_and_a_cancelled_one_does_not() {
-        let mut pool = Pool::new();
-        let [recalled, cancelled] = [2, 3].map(|it| start_endless_test(&mut pool, it));
-        pool.cancel(|test| *test == cancelled);
-        pool.recall(|_| true);
-        assert_eq!(pool.wanted(), [recalled]);
-        while !pool.is_empty() {
-            if let Some(ended) = pool.next_ended() {
-                assert!(ended.was_stopped && ended.outcome.is_ok());
-            }
-        }
+        self.stop(|_| true);
+        self.let_go();
     }
 }

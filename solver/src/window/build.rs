@@ -7,8 +7,11 @@ use super::corners::from_left_to_right;
 use super::pruning::State;
 use super::row::{Entry, Row};
 use super::{Corner, Corners, Selection, Side, Window};
-use crate::Control;
+use crate::effort::{Effort, Step};
 use crate::instance::Cutoff;
+
+/// Sorting a point around a centre takes about as long as finding so many triangles.
+pub(crate) const STAR_STEPS_PER_POINT: usize = 3;
 
 impl Window {
     /// All triangles without a short edge, unless there are over `budget`.
@@ -16,31 +19,32 @@ impl Window {
         points: &PointSet,
         cutoff: Cutoff,
         budget: usize,
-        control: &Control,
+        effort: &Effort,
     ) -> Option<Window> {
         let order = from_left_to_right(points);
         // No earlier point lies in a triangle of later ones.
         let later = |at| &order[at..];
         let is_long = cutoff.long_pairs(points);
-        let builder = Builder::of_all(points, &order, later, is_long, budget, control)?;
+        let builder = Builder::of_all(points, &order, later, is_long, budget, effort)?;
         Some(builder.finish(points))
     }
 
     /// The triangles without a short edge at each of the `wanted` points in turn, until
-    /// there are over `budget`. `None` if the first alone has far more, or time is up.
+    /// there are over `budget`. `None` if the first alone has far more, or the effort is
+    /// over.
     pub fn around(
         points: &PointSet,
         wanted: &[PointId],
         cutoff: Cutoff,
         budget: usize,
-        control: &Control,
+        effort: &Effort,
     ) -> Option<Window> {
         let firsts: FxHashSet<_> = wanted.iter().collect();
         let others = points.ids().iter().filter(|id| !firsts.contains(id));
         let order = wanted.iter().chain(others).copied().collect();
         let mut builder = Builder::new(points, order, wanted.len());
         for &centre in wanted {
-            if control.should_stop() {
+            if effort.should_stop() {
                 return None;
             }
             if builder.triangles > budget {
@@ -49,6 +53,7 @@ impl Window {
             let Some(star) = Star::within(points, centre, points.ids(), budget) else {
                 break;
             };
+            Step::STAR.spend(STAR_STEPS_PER_POINT * points.len() + star.size());
             builder.add_centre(&star, cutoff.long_pairs(points));
         }
         (!builder.rows.is_empty()).then(|| builder.finish(points))
@@ -61,12 +66,12 @@ impl Window {
     pub fn of_selection(
         selection: &Selection,
         budget: usize,
-        control: &Control,
+        effort: &Effort,
     ) -> Option<Window> {
         let Selection { points, ids, in_sight, .. } = selection;
         let allows = |from, to| selection.allows(from, to);
         let later = |at: usize| &in_sight[at][..];
-        Some(Builder::of_all(points, ids, later, allows, budget, control)?.finish(points))
+        Some(Builder::of_all(points, ids, later, allows, budget, effort)?.finish(points))
     }
 }
 
@@ -98,14 +103,15 @@ impl Builder {
         later: impl Fn(usize) -> &'a [PointId],
         allows: impl Fn(PointId, PointId) -> bool,
         budget: usize,
-        control: &Control,
+        effort: &Effort,
     ) -> Option<Builder> {
         let mut builder = Builder::new(points, corners.to_vec(), corners.len());
         for (at, &centre) in corners.iter().enumerate() {
-            if control.should_stop() || builder.triangles > budget {
+            if effort.should_stop() || builder.triangles > budget {
                 return None;
             }
             let star = Star::within(points, centre, later(at), budget)?;
+            Step::STAR.spend(STAR_STEPS_PER_POINT * later(at).len() + star.size());
             builder.add_centre(&star, &allows);
         }
         Some(builder)
@@ -116,6 +122,7 @@ impl Builder {
         let Builder { corners, rows, entries, state, triangles } = self;
         let a = rows.len() as Corner;
         let centre = corners.id(a);
+        let before = *triangles;
         corners.add_centre();
         // For each later corner, whether the edge to it is allowed.
         let mut spokes = vec![false; corners.len()];
@@ -139,6 +146,8 @@ impl Builder {
             state.add_edge([a, b], spokes[b as usize].then_some(counts));
         }
         rows.push(row);
+        Step::WINDOW
+            .spend(star.size() + 3 * (*triangles - before) + corners.len() - a as usize);
     }
 
     fn finish(self, points: &PointSet) -> Window {

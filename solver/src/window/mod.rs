@@ -18,11 +18,13 @@ mod pruning;
 mod replay;
 mod row;
 mod selection;
+pub(crate) mod sizes;
 
 use melt_geometry::PointId;
 
+pub(crate) use build::STAR_STEPS_PER_POINT;
 pub(crate) use corners::{Corner, Corners, Side, reverse, sides_of};
-pub(crate) use pruning::DeadEnd;
+pub(crate) use pruning::Conflict;
 pub(crate) use replay::Conclusion;
 pub(crate) use selection::Selection;
 

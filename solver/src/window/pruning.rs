@@ -15,7 +15,7 @@
 use melt_geometry::{Edge, PointId, PointSet};
 
 use super::{Corner, Corners, Side, Window, reverse};
-use crate::Control;
+use crate::effort::{Effort, Step};
 use crate::instance::Cutoff;
 
 /// Marks in the counts of both sides of an edge: it is gone, and its triangles no longer
@@ -34,18 +34,18 @@ const FIRST_SORTED: usize = 4096;
 
 /// Why a window has no triangulation.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum DeadEnd {
+pub(crate) enum Conflict {
     /// An edge that must be present is gone.
     Edge(Side),
     /// A centre has no edge left.
     Point(PointId),
 }
 
-impl DeadEnd {
+impl Conflict {
     pub fn stranded(self) -> Option<PointId> {
         match self {
-            DeadEnd::Edge(_) => None,
-            DeadEnd::Point(point) => Some(point),
+            Conflict::Edge(_) => None,
+            Conflict::Point(point) => Some(point),
         }
     }
 }
@@ -117,13 +117,13 @@ impl Window {
         self.is_outer(edge) || self.is_outer(reverse(edge))
     }
 
-    /// Prunes a fresh window as far as possible, or until `control` says stop.
-    pub fn prune(&mut self, control: &Control) -> Result<(), DeadEnd> {
+    /// Prunes a fresh window as far as possible, or until `effort` says stop.
+    pub fn prune(&mut self, effort: &Effort) -> Result<(), Conflict> {
         if let Some(&short) = self.boundary.iter().find(|&&side| !self.has_edge(side)) {
-            return Err(DeadEnd::Edge(short));
+            return Err(Conflict::Edge(short));
         }
         if let Some(lone) = self.state.degrees.iter().position(|&degree| degree == 0) {
-            return Err(DeadEnd::Point(self.corners.id(lone as Corner)));
+            return Err(Conflict::Point(self.corners.id(lone as Corner)));
         }
         for edge in self.corners.edges() {
             for side in [edge, reverse(edge)] {
@@ -132,23 +132,25 @@ impl Window {
                 }
             }
         }
-        self.propagate(control)
+        Step::WINDOW_PAIR.spend(self.corners.edge_numbers());
+        self.propagate(effort)
     }
 
-    /// Deletes the edges that are short by `limit` in order of length, up to a dead end.
+    /// Deletes the edges that are short by `limit` in order of length, up to a conflict.
     /// The edge deleted last is then an upper bound.
     pub fn prune_by_length(
         &mut self,
         points: &PointSet,
         limit: Cutoff,
-        control: &Control,
-    ) -> Option<(Edge, DeadEnd)> {
+        effort: &Effort,
+    ) -> Option<(Edge, Conflict)> {
         // A hull edge bounds the optimum by itself.
         let inner = self.edges_left().filter(|&edge| !self.is_boundary(edge));
         let edges = inner.map(|edge| self.corners.edge(edge));
         let mut short: Vec<_> = edges.filter(|&it| limit.is_short(points, it)).collect();
+        Step::WINDOW_PAIR.spend(2 * self.corners.edge_numbers());
         let mut sorted = 0;
-        for at in (0..short.len()).take_while(|_| !control.should_stop()) {
+        for at in (0..short.len()).take_while(|_| !effort.should_stop()) {
             if at == sorted {
                 sorted = (FIRST_SORTED + 8 * sorted).min(short.len());
                 let by_length = |&e: &Edge, &f: &Edge| points.compare(e, f);
@@ -157,15 +159,18 @@ impl Window {
             }
             let side = short[at].ends().map(|id| self.corners.of(id));
             let removed = self.remove(Removal { side, was_emptied: false });
-            if let Err(dead_end) = removed.and_then(|()| self.propagate(control)) {
-                return Some((short[at], dead_end));
+            if let Err(conflict) = removed.and_then(|()| self.propagate(effort)) {
+                return Some((short[at], conflict));
             }
         }
         None
     }
 
     #[inline(always)]
-    fn remove(&mut self, removal @ Removal { side, .. }: Removal) -> Result<(), DeadEnd> {
+    fn remove(
+        &mut self,
+        removal @ Removal { side, .. }: Removal,
+    ) -> Result<(), Conflict> {
         if !self.has_edge(side) {
             return Ok(());
         }
@@ -173,27 +178,28 @@ impl Window {
         self.state.counts[2 * number..][..2].iter_mut().for_each(|it| *it |= REMOVED);
         self.state.removed.push(removal);
         if self.is_boundary(side) {
-            return Err(DeadEnd::Edge(side));
+            return Err(Conflict::Edge(side));
         }
         for end in side {
             self.state.degrees[end as usize] -= 1;
             if self.state.degrees[end as usize] == 0 {
-                return Err(DeadEnd::Point(self.corners.id(end)));
+                return Err(Conflict::Point(self.corners.id(end)));
             }
         }
         Ok(())
     }
 
-    fn propagate(&mut self, control: &Control) -> Result<(), DeadEnd> {
+    fn propagate(&mut self, effort: &Effort) -> Result<(), Conflict> {
         let mut triangles = Vec::new();
         let mut emptied = Vec::new();
         for batch in 1.. {
             let State { removed, cleared, .. } = &self.state;
             let end = removed.len().min(cleared + BATCH);
-            let must_stop = batch % BATCHES_BETWEEN_STOPS == 0 && control.should_stop();
+            let must_stop = batch % BATCHES_BETWEEN_STOPS == 0 && effort.should_stop();
             if *cleared == end || must_stop {
                 break;
             }
+            let cleared_now = end - cleared;
             triangles.clear();
             for &Removal { side, .. } in &removed[*cleared..end] {
                 for [a, b] in [side, reverse(side)] {
@@ -204,6 +210,7 @@ impl Window {
             for &side in self.clear(&triangles, &mut emptied) {
                 self.remove(Removal { side, was_emptied: true })?;
             }
+            Step::PRUNE.spend(triangles.len() + 4 * cleared_now);
         }
         Ok(())
     }

@@ -1,14 +1,15 @@
 //! Traces back the pruning steps that a conclusion depends on.
 
+use melt_data::certificate::Step;
 use melt_geometry::{Edge, PointId};
 
-use super::pruning::{DeadEnd, Removal};
+use super::pruning::{Conflict, Removal};
 use super::{Side, Window};
-use crate::certificate::Step;
+use crate::effort;
 
 /// What the steps must show.
 pub(crate) enum Conclusion<'a> {
-    DeadEnd(DeadEnd),
+    Conflict(Conflict),
     /// That the edges that are gone at these points are out, and so are the triangles
     /// that are gone at the edges for which this says yes.
     Losses(&'a [PointId], &'a dyn Fn(Edge) -> bool),
@@ -29,6 +30,7 @@ impl Window {
         most: usize,
     ) -> Option<Vec<Step>> {
         let mut trace = Trace::new(self);
+        effort::Step::WINDOW_PAIR.spend(self.corners.edge_numbers());
         trace.cite(conclusion);
         let mut steps = Vec::new();
         for &Removal { side, was_emptied } in self.state.removed.iter().rev() {
@@ -65,8 +67,8 @@ impl Trace<'_> {
         let window = self.window;
         match *conclusion {
             Conclusion::Everything => self.is_needed.fill(true),
-            Conclusion::DeadEnd(DeadEnd::Edge(edge)) => self.cite_edge(edge),
-            Conclusion::DeadEnd(DeadEnd::Point(point)) => self.cite_edges_at(point),
+            Conclusion::Conflict(Conflict::Edge(edge)) => self.cite_edge(edge),
+            Conclusion::Conflict(Conflict::Point(point)) => self.cite_edges_at(point),
             Conclusion::Losses(points, has_lost_triangles) => {
                 points.iter().for_each(|&point| self.cite_edges_at(point));
                 let is_cited =

@@ -4,6 +4,7 @@ use melt_geometry::{Mesh, PointId, PointSet};
 
 use super::Corners;
 use super::corners::from_left_to_right;
+use crate::effort::Step;
 use crate::instance::Cutoff;
 
 pub(crate) struct Selection<'a> {
@@ -45,10 +46,12 @@ impl<'a> Selection<'a> {
                     self.is_allowed[place] = true;
                 }
             }
+            let seen = ends.len();
             ends.retain(|&to| self.corners.of(to) as usize > at);
             ends.sort_unstable();
             ends.dedup();
             self.in_sight[at] = ends;
+            Step::SIGHT.spend(seen);
         }
     }
 

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
+use melt_data::TestKind;
+use melt_data::witness::check_witness;
 use melt_geometry::Mesh;
-use melt_solver::driver::TestKind;
-use melt_solver::witness::check_witness;
 use melt_solver::{Bound, Certificate, Edge, Engine, Generator, PointSet, Solution};
 use melt_verify::{VerifyError, verify};
 use serde_json::{Value, json};
@@ -23,8 +23,8 @@ fn proved() -> Vec<(Arc<PointSet>, Solution)> {
         let solution = solved(&points, None);
         for (kind, engine) in [
             (TestKind::Separators, None),
-            (TestKind::Triangles, None),
-            (TestKind::Triangles, Some(Engine::Cadical)),
+            (TestKind::Windows, None),
+            (TestKind::Windows, Some(Engine::Cadical)),
         ] {
             let outcome = decide(
                 &points,

@@ -3,15 +3,14 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use melt_data::{Test, TestKind, Verdict};
 use melt_geometry::{Mesh, PARALLEL_SIZE};
-use melt_solver::driver::{
-    SearchState, Test, TestKind, Verdict, next_tests, preprocess, run_test,
-};
+use melt_solver::driver::preprocess;
 use melt_solver::{
     Control, Engine, Generator, Options, PointSet, Strategy, bounds, solve,
 };
 
-use crate::support::{generated, point_set, solved, verified};
+use crate::support::{generated, point_set, run_test, solved, verified};
 
 #[test]
 fn no_time_at_all_still_gives_a_triangulation_and_both_bounds() {
@@ -35,14 +34,13 @@ fn a_stopped_test_is_unknown_and_never_infeasible() {
     let stopped = Control::default();
     stopped.cancel();
     for kind in [
-        TestKind::Repair,
+        TestKind::LocalSearch,
         TestKind::Restart,
-        TestKind::Refit,
+        TestKind::Lns,
         TestKind::Separators,
-        TestKind::Triangles,
-        TestKind::Weights,
+        TestKind::Windows,
         TestKind::Pruning,
-        TestKind::Cases,
+        TestKind::Probing,
     ] {
         for engine in [Engine::Cadical, Engine::Highs] {
             let test = Test::new(threshold, kind, engine);
@@ -82,36 +80,4 @@ fn a_large_set_keeps_its_rows_and_finds_a_non_separated_edge_far_from_the_hull()
         assert_eq!(first.heuristic, bounds(&points, &Control::default()));
         assert_eq!(first.upper.edge == twins.into(), has_twins);
     }
-}
-
-#[test]
-fn spare_slots_get_other_thresholds_and_results_cancel_them() {
-    let mut state =
-        SearchState { lower: 100, upper: Some(500), ..SearchState::default() };
-    state.running = next_tests(&Strategy::default(), &state, 2);
-    let further = next_tests(&Strategy::default(), &state, 20);
-    assert!(
-        further
-            .iter()
-            .all(|test| !state.running.contains(test)
-                && !test.is_pointless(100, Some(500)))
-    );
-    let higher = further.iter().find(|test| test.threshold > 101).unwrap();
-    assert!(higher.is_pointless(100, Some(101)) && higher.is_pointless(499, Some(500)));
-    assert_eq!(
-        next_tests(&Strategy::default(), &SearchState { lower: 500, ..state }, 20),
-        []
-    );
-}
-
-#[test]
-fn a_chosen_engine_is_the_only_one() {
-    let mut strategy = Strategy::default();
-    strategy.engine = Some(Engine::Highs);
-    let tests = next_tests(
-        &strategy,
-        &SearchState { lower: 10, upper: Some(90), ..SearchState::default() },
-        20,
-    );
-    assert!(tests.len() > 3 && tests.iter().all(|test| test.engine == Engine::Highs));
 }

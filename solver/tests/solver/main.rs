@@ -6,4 +6,7 @@ mod limits;
 mod optimum;
 mod paper;
 mod progress;
+mod repeating;
+mod subsolvers;
 mod support;
+mod witnesses;

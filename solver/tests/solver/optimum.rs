@@ -1,8 +1,8 @@
 //! The optimum is right.
 
+use crate::support::run_test;
+use melt_data::{Test, TestKind, Verdict};
 use melt_geometry::Mesh;
-use melt_solver::driver::{Test, TestKind, Verdict, run_test};
-use melt_solver::witness::check_witness;
 use melt_solver::{
     Control, Decimal, Edge, Engine, Generator, PointSet, Solution, bounds, explain,
 };
@@ -47,7 +47,7 @@ fn each_model_and_engine_draws_the_line_at_the_optimum() {
         let delaunay = Mesh::delaunay(&points).into_triangles();
         let optimum = solution.lower.index.unwrap();
         for (kind, runs) in
-            [TestKind::Separators, TestKind::Triangles].into_iter().zip(&mut engine_runs)
+            [TestKind::Separators, TestKind::Windows].into_iter().zip(&mut engine_runs)
         {
             for (engine, runs) in
                 [Some(Engine::Cadical), Some(Engine::Highs), None].into_iter().zip(runs)
@@ -98,7 +98,7 @@ fn pruning_all_points_gives_a_proved_bound_at_or_above_the_optimum() {
 }
 
 #[test]
-fn cases_find_the_optimum_and_prove_what_lies_beyond() {
+fn probing_finds_the_optimum_and_proves_what_lies_beyond() {
     let dense = [24, 28, 88, 154].map(|seed| generated(Generator::Normal, 90, seed));
     let mut with_steps = 0;
     for points in (0..150).map(|seed| degenerate(seed, 18).1).chain(dense) {
@@ -106,7 +106,7 @@ fn cases_find_the_optimum_and_prove_what_lies_beyond() {
         let optimum = solution.lower.index.unwrap();
         let delaunay = Mesh::delaunay(&points).into_triangles();
         let run = |threshold, target| {
-            let test = Test::new(threshold, TestKind::Cases, Engine::Cadical);
+            let test = Test::new(threshold, TestKind::Probing, Engine::Cadical);
             let test = Test { round: 14, target, ..test };
             run_test(&points, &test, &delaunay, &Control::default()).unwrap()
         };
@@ -126,29 +126,6 @@ fn cases_find_the_optimum_and_prove_what_lies_beyond() {
         }
     }
     assert!(with_steps >= 2, "{with_steps}");
-}
-
-#[test]
-fn a_refit_improves_on_the_delaunay_triangulation() {
-    let generators = [Generator::Normal, Generator::Lattice, Generator::Clustered];
-    let sets = (0..24).map(|seed| generated(generators[seed % 3], 50, seed as u64));
-    let mut improved = 0;
-    for points in sets {
-        let delaunay = Mesh::delaunay(&points).into_triangles();
-        let start = check_witness(&points, &delaunay).unwrap().index.unwrap();
-        if start == solved(&points, None).lower.index.unwrap() {
-            continue;
-        }
-        let gains = |round| {
-            let test = Test::new(start + 1, TestKind::Refit, Engine::Cadical);
-            let test = Test { round, ..test };
-            let outcome = run_test(&points, &test, &delaunay, &Control::default());
-            outcome.unwrap().verdict(&test) == Verdict::Feasible
-        };
-        assert!((0..10).any(gains), "{}", points.to_text());
-        improved += 1;
-    }
-    assert!(improved >= 7, "{improved}");
 }
 
 #[test]

@@ -8,7 +8,8 @@ use std::process::Command;
 use std::sync::Arc;
 use std::time::Duration;
 
-use melt_solver::driver::{Test, TestKind, Verdict, run_test};
+use crate::support::run_test;
+use melt_data::{Test, TestKind, Verdict};
 use melt_solver::{
     Certificate, Control, Crossings, Decimal, Engine, Formulation, Generator,
     IntegerProgram, Method, Options, PaperOptions, PointSet, Search, Solution,
@@ -77,6 +78,23 @@ fn every_variant_agrees_with_the_default_method() {
                 );
                 assert!(!verified(&points, &found).upper_proved, "{context}");
             }
+        }
+    }
+}
+
+#[test]
+fn asked_for_a_proof_each_search_gives_one() {
+    let tied = telling(|seed| degenerate(seed, 12).1).take(3);
+    let uniform = telling(|seed| generated(Generator::Uniform, 14, seed)).take(2);
+    for (points, expected) in tied.chain(uniform) {
+        for search in Search::ALL {
+            let mut options = Options::default();
+            options.strategy.method =
+                Method::Paper(PaperOptions { search, ..PaperOptions::default() });
+            options.strategy.proof = true;
+            let found = solve(&points, &options, &Control::default(), |_| {}).unwrap();
+            assert_eq!(found.lower.squared, expected.lower.squared);
+            assert!(verified(&points, &found).optimal_proved, "{search}");
         }
     }
 }

@@ -1,13 +1,14 @@
 //! A test starts from the progress that holds at its threshold, and from no other.
 
+use melt_data::{Progress, Test, TestKind};
 use melt_geometry::triangles_around;
-use melt_solver::driver::{Progress, Test, TestKind, resume_test};
+use melt_solver::driver::run_test;
 use melt_solver::{Control, Engine, Generator, Solution};
 use melt_verify::{VerifyError, verify};
 
 use crate::support::{document, generated, solved};
 
-/// Time enough for this set.
+/// Work enough for this set.
 const ROUND: u32 = 12;
 
 /// Claims without a proof show whether a test has relied on them: it then has no proof.
@@ -23,14 +24,15 @@ fn only_whole_progress_for_its_threshold_is_used_and_the_verifier_sees_through_i
     }
     all.push([5, 6, 4_000_000]);
     let verdict_after = |bytes: &[u8]| {
-        let test = Test::new(beyond, TestKind::Triangles, Engine::Cadical);
+        let test = Test::new(beyond, TestKind::Windows, Engine::Cadical);
         let test = Test { round: ROUND, ..test };
         let progress = Progress::from_bytes(bytes);
-        let outcome = resume_test(
+        let outcome = run_test(
             &points,
             &test,
-            &solution.triangles,
-            &progress,
+            solution.triangles.clone(),
+            progress,
+            u64::MAX,
             &Control::default(),
         );
         let (upper, certificate) = outcome.unwrap().refutation.unwrap();

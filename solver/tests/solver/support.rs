@@ -2,13 +2,18 @@
 
 use std::sync::Arc;
 
-use melt_solver::driver::{Outcome, Test, TestKind, Verdict, run_test};
+use melt_data::{Outcome, Progress, Test, TestKind, Verdict};
+use melt_solver::driver::{Machine, Run, search};
 use melt_solver::{
-    Control, Decimal, Engine, Generator, Options, PointSet, Solution, Triangle, solve,
+    Control, Decimal, Engine, Generator, Options, PointSet, Solution, SolveError,
+    Strategy, Triangle, Work, solve,
 };
 use serde_json::{Value, json};
 
 use crate::brute_force::Point;
+
+/// The same on every machine.
+const MEMORY: u64 = 8 << 30;
 
 pub fn point_set(rows: &[Point]) -> Option<Arc<PointSet>> {
     PointSet::new(&rows.iter().map(|row| row.map(Decimal::from)).collect::<Vec<_>>())
@@ -60,8 +65,40 @@ pub fn solved(points: &Arc<PointSet>, engine: Option<Engine>) -> Solution {
     solution
 }
 
-/// Repeats a test, as the search would, until it has an answer. Without an engine the
-/// jigsaw goes first.
+/// A search on so many virtual threads and real cores.
+pub fn searched(
+    points: &Arc<PointSet>,
+    strategy: &Strategy,
+    threads: usize,
+    cores: usize,
+) -> Run {
+    let machine =
+        Machine { threads, cores, memory: MEMORY, hand_over_at: Work::UNLIMITED };
+    let run =
+        search(points, strategy, machine, &Control::default(), &mut |_| {}).unwrap();
+    assert!(run.failure.is_none(), "{:?}", run.failure);
+    run
+}
+
+/// One test with nothing learnt so far.
+pub fn run_test(
+    points: &PointSet,
+    test: &Test,
+    witness: &[Triangle],
+    control: &Control,
+) -> Result<Outcome, SolveError> {
+    melt_solver::driver::run_test(
+        points,
+        test,
+        witness.to_vec(),
+        Progress::default(),
+        MEMORY,
+        control,
+    )
+}
+
+/// Repeats a test, as the search would, until it has an answer. Without an engine,
+/// probing goes first.
 pub fn decide(
     points: &PointSet,
     kind: TestKind,

@@ -131,10 +131,11 @@ impl Dilemma<'_> {
 mod tests {
     use std::collections::BTreeSet;
 
+    use melt_geometry::{Edge, PointSet};
+
     use super::*;
     use crate::facts::Facts;
     use crate::hull::Hull;
-    use crate::probing::framed;
     use crate::probing::listing::Listing;
     use crate::progress::{never_stop, unobserved};
 
@@ -163,9 +164,15 @@ mod tests {
         let [mut hopeless, mut mixed, mut found] = [0; 3];
         for seed in 0..300 {
             let mut random = fastrand::Rng::with_seed(seed);
-            let (points, bound) = framed(&mut random, [6, 1000][seed as usize % 2], 24);
+            let side = [6, 1000][seed as usize % 2];
+            let row = |_| [(); 2].map(|()| f64::from(random.u32(..side)));
+            let mut rows: Vec<_> = (0..24).map(row).collect();
+            let far = 3.0 * f64::from(side);
+            rows.extend([[-far, -far], [far, -far], [0.0, far]]);
+            let points = PointSet::from_f64(&rows).unwrap();
             let (ids, hull) = (points.ids(), Hull::new(&points));
-            let facts = Facts::new(&points, &hull, bound, &never_stop);
+            let bound = points.shortest(ids[1..].iter().map(|&id| Edge::new(ids[0], id)));
+            let facts = Facts::new(&points, &hull, bound.unwrap(), &never_stop);
             let is_centre = facts.centres(None).unwrap();
             let network =
                 Listing::new(&facts, &is_centre).unwrap().into_network().unwrap();

@@ -138,20 +138,3 @@ fn starting_at(corner: PointId, [a, b, c]: Triangle) -> Triangle {
 fn covers(points: &PointSet, [centre, from, to]: Triangle, other: PointId) -> bool {
     points.orient(centre, from, other).is_ge() && points.turns_left(centre, other, to)
 }
-
-/// Points of a grid in a wide frame, and a bound: the shortest edge at one of them.
-#[cfg(test)]
-fn framed(
-    random: &mut fastrand::Rng,
-    side: u32,
-    count: usize,
-) -> (PointSet, melt_geometry::Edge) {
-    let row = |_| [(); 2].map(|()| f64::from(random.u32(..side)));
-    let mut rows: Vec<_> = (0..count).map(row).collect();
-    let far = 3.0 * f64::from(side);
-    rows.extend([[-far, -far], [far, -far], [0.0, far]]);
-    let points = PointSet::from_f64(&rows).unwrap();
-    let ids = points.ids();
-    let bound = points.shortest(ids[1..].iter().map(|&id| [ids[0], id].into())).unwrap();
-    (points, bound)
-}

@@ -145,11 +145,10 @@ impl Filter<'_> {
 mod tests {
     use std::collections::BTreeSet;
 
-    use melt_geometry::Edge;
+    use melt_geometry::{Edge, PointSet};
 
     use super::*;
     use crate::hull::Hull;
-    use crate::probing::framed;
     use crate::probing::listing::Listing;
     use crate::progress::{never_stop, unobserved};
 
@@ -184,9 +183,15 @@ mod tests {
         let mut thinned = 0;
         for seed in 0..120 {
             let mut random = fastrand::Rng::with_seed(seed);
-            let (points, bound) = framed(&mut random, [6, 1000][seed as usize % 2], 18);
+            let side = [6, 1000][seed as usize % 2];
+            let row = |_| [(); 2].map(|()| f64::from(random.u32(..side)));
+            let mut rows: Vec<_> = (0..18).map(row).collect();
+            let far = 3.0 * f64::from(side);
+            rows.extend([[-far, -far], [far, -far], [0.0, far]]);
+            let points = PointSet::from_f64(&rows).unwrap();
             let (ids, hull) = (points.ids(), Hull::new(&points));
-            let facts = Facts::new(&points, &hull, bound, &never_stop);
+            let bound = points.shortest(ids[1..].iter().map(|&id| Edge::new(ids[0], id)));
+            let facts = Facts::new(&points, &hull, bound.unwrap(), &never_stop);
             let centres = &ids[..[ids.len(), 6, 12][seed as usize % 3]];
             let is_centre = facts.centres(Some(centres)).unwrap();
             let mut network =

@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use melt_solver::Strategy;
+use melt_data::Strategy;
 use serde::{Deserialize, Serialize};
 
 use super::result::SavedResult;

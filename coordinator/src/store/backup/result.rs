@@ -3,10 +3,10 @@
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD;
+use melt_data::witness::check_bound;
+use melt_data::{Bound, Timings};
 use melt_geometry::{Edge, PointSet, Triangle};
 use melt_proto::{pack_certificate, unpack_certificate, v1};
-use melt_solver::witness::check_bound;
-use melt_solver::{Bound, Timings};
 use prost::Message;
 use serde::{Deserialize, Serialize};
 use serde_json::value::{RawValue, to_raw_value};

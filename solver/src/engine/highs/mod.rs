@@ -6,8 +6,9 @@ use highs::{RowProblem, Sense};
 pub(crate) use run::{Ending, run, version};
 
 use super::{Answer, Optimiser, Program, Row, Variable, failure};
-use crate::certificate::Meaning;
-use crate::{Control, SolveError};
+use crate::SolveError;
+use crate::effort::Effort;
+use melt_data::certificate::Meaning;
 
 /// HiGHS keeps nothing of value between integer programs, so each call builds its own.
 pub(super) struct Highs;
@@ -16,7 +17,7 @@ impl Optimiser for Highs {
     fn solve(
         &mut self,
         program: &Program,
-        control: &Control,
+        effort: &Effort,
     ) -> Result<Answer, SolveError> {
         // HiGHS calls a model without columns "empty", whatever its rows say.
         if program
@@ -31,7 +32,7 @@ impl Optimiser for Highs {
         }
         let (problem, variables) = problem(program);
         let model = problem.try_optimise(Sense::Minimise).map_err(failure)?;
-        let solved = run(model, control)?;
+        let solved = run(model, effort)?;
         Ok(match solved.ending {
             Ending::Optimal | Ending::Feasible => {
                 let values = variables.into_iter().zip(solved.columns());

@@ -4,13 +4,15 @@
     reason = "the highs crate does not wrap the version, the callback or the dual ray"
 )]
 
+use std::cell::Cell;
 use std::ffi::{c_char, c_int, c_void};
 
 use highs::{HighsModelStatus, Model, SolvedModel};
 use highs_sys::{HighsCallbackDataIn, HighsCallbackDataOut};
 
+use crate::SolveError;
+use crate::effort::{Effort, Step};
 use crate::engine::failure;
-use crate::{Control, SolveError};
 
 /// What HiGHS says of a model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,12 +29,36 @@ pub(crate) struct Solved {
     model: SolvedModel,
 }
 
-/// Solves `model` on one thread until `control` says stop.
-pub(crate) fn run(mut model: Model, control: &Control) -> Result<Solved, SolveError> {
+/// Counts HiGHS's simplex iterations as work.
+struct Meter<'a> {
+    effort: &'a Effort,
+    /// The model's rows, columns and non-zeros.
+    size: usize,
+    iterations: Cell<i64>,
+}
+
+impl Meter<'_> {
+    /// Takes the iterations so far. A call without any counts as one.
+    fn count(&self, iterations: i64) {
+        let more =
+            iterations - self.iterations.replace(iterations.max(self.iterations.get()));
+        Step::HIGHS_ITERATION
+            .spend(more.max(1) as usize * (self.size + ITERATION_OVERHEAD));
+    }
+}
+
+/// An iteration on a tiny model takes as long as one on so many more non-zeros would.
+const ITERATION_OVERHEAD: usize = 10_000;
+
+/// Solves `model` on one thread until `effort` says stop.
+pub(crate) fn run(mut model: Model, effort: &Effort) -> Result<Solved, SolveError> {
     model.try_set_option("threads", 1).map_err(failure)?;
+    // Presolve removes next to nothing from these models, often takes most of the time, and
+    // counts no work. It would also cost an LP its dual ray.
+    model.try_set_option("presolve", "off").map_err(failure)?;
     // The default gap of 1e-4 would stop short of the optimum once indices pass 10,000.
     model.try_set_option("mip_rel_gap", 0.0).map_err(failure)?;
-    if let Some(remaining) = control.remaining() {
+    if let Some(remaining) = effort.control.remaining() {
         model.try_set_option("time_limit", remaining.as_secs_f64()).map_err(failure)?;
     }
     let moments = [
@@ -40,10 +66,15 @@ pub(crate) fn run(mut model: Model, control: &Control) -> Result<Solved, SolveEr
         highs_sys::kHighsCallbackIpmInterrupt,
         highs_sys::kHighsCallbackMipInterrupt,
     ];
-    // SAFETY: the callback only reads `control`, and is removed before this returns.
+    // SAFETY: this only reads the model.
+    let nonzeros = unsafe { highs_sys::Highs_getNumNz(model.as_ptr()) } as usize;
+    let size = nonzeros + model.num_rows() + model.num_cols();
+    let meter = Meter { effort, size, iterations: Cell::new(0) };
+    // SAFETY: on one thread the callback has `meter` to itself, and it is removed before
+    // this returns.
     unsafe {
-        let control = std::ptr::from_ref(control).cast_mut().cast();
-        highs_sys::Highs_setCallback(model.as_mut_ptr(), Some(interrupt), control);
+        let meter = std::ptr::from_ref(&meter).cast_mut().cast();
+        highs_sys::Highs_setCallback(model.as_mut_ptr(), Some(interrupt), meter);
         for moment in moments {
             highs_sys::Highs_startCallback(model.as_mut_ptr(), moment);
         }
@@ -53,6 +84,9 @@ pub(crate) fn run(mut model: Model, control: &Control) -> Result<Solved, SolveEr
         // SAFETY: the pointer is the model's own.
         unsafe { highs_sys::Highs_stopCallback(model.as_mut_ptr(), moment) };
     }
+    let was_stopped = effort.should_stop();
+    meter.count(model.int_info_value(c"simplex_iteration_count").unwrap_or(0));
+    Step::HIGHS_SETUP.spend(size);
     // The crate's own reader panics where HiGHS has not set this, as for an empty model.
     let solution_status = model.int_info_value(c"primal_solution_status");
     let feasible = i64::from(highs_sys::SOLUTION_STATUS_FEASIBLE);
@@ -60,7 +94,7 @@ pub(crate) fn run(mut model: Model, control: &Control) -> Result<Solved, SolveEr
         status: model.status(),
         has_solution: solution_status.is_ok_and(|status| status == feasible),
         gap: model.mip_gap(),
-        was_stopped: control.should_stop(),
+        was_stopped,
     };
     Ok(Solved { ending: report.ending(), model })
 }
@@ -128,17 +162,27 @@ pub(crate) fn version() -> String {
 }
 
 unsafe extern "C" fn interrupt(
-    _: c_int,
+    moment: c_int,
     _: *const c_char,
-    _: *const HighsCallbackDataOut,
+    state: *const HighsCallbackDataOut,
     reply: *mut HighsCallbackDataIn,
-    control: *mut c_void,
+    meter: *mut c_void,
 ) {
-    // SAFETY: HiGHS passes its own reply, and the pointer that was registered.
-    unsafe {
-        if let Some(reply) = reply.as_mut() {
-            reply.user_interrupt = (*control.cast::<Control>()).should_stop().into();
+    // SAFETY: HiGHS passes its own state and reply, and the pointer that was registered.
+    let (state, reply, meter) =
+        unsafe { (state.as_ref(), reply.as_mut(), &*meter.cast::<Meter>()) };
+    if let (Some(state), Some(reply)) = (state, reply) {
+        if moment == highs_sys::kHighsCallbackMipInterrupt && state.mip_node_count == 0 {
+            Step::HIGHS_ROOT.spend(meter.size);
         }
+        meter.count(match moment {
+            highs_sys::kHighsCallbackMipInterrupt => state.mip_total_lp_iterations,
+            highs_sys::kHighsCallbackSimplexInterrupt => {
+                state.simplex_iteration_count.into()
+            }
+            _ => 0,
+        });
+        reply.user_interrupt = meter.effort.should_stop().into();
     }
 }
 

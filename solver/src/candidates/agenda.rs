@@ -1,0 +1,87 @@
+//! Which slots are probed next.
+//!
+//! Slots that take equally long can remove a hundred candidates or ten thousand. A
+//! look-ahead tells them apart: it goes through the cases, but follows each only a little
+//! way.
+
+use melt_data::Visit;
+
+use super::CandidateSet;
+use super::star::Slot;
+use crate::effort::{Effort, Step};
+use crate::parameters::Parameters;
+
+pub(super) struct Agenda<'a> {
+    parameters: &'a Parameters,
+    /// For each centre, what was left at its last look-ahead.
+    looks: Vec<Option<Visit>>,
+}
+
+impl Agenda<'_> {
+    pub fn new(centres: usize, parameters: &Parameters) -> Agenda<'_> {
+        Agenda { parameters, looks: vec![None; centres] }
+    }
+
+    /// The centres for a round on so many threads, with their slots: those whose look-ahead
+    /// removes the most for each case. There are none if no centre is due.
+    pub fn next(
+        &mut self,
+        set: &mut CandidateSet,
+        visits: &[Option<Visit>],
+        threads: usize,
+        effort: &Effort,
+    ) -> Vec<(usize, Slot)> {
+        let count = threads.div_ceil(self.parameters.round_threads_per_slot);
+        let reach =
+            self.parameters.probing_look_ahead_reach * set.candidates_left() as f64;
+        let shortlist =
+            self.shortlist(set, visits, count * self.parameters.probing_look_aheads);
+        for &centre in &shortlist {
+            self.looks[centre] = Some(set.visit_now(centre));
+        }
+        let mut rated =
+            set.on_snapshots(threads, &shortlist, effort, |set, &centre, effort| {
+                let slot = set.thinnest_slot(centre);
+                let cases = slot.candidates.len();
+                let gone =
+                    set.always_gone(&slot, 0..cases, reach.ceil() as usize, effort);
+                let gain = gone.map_or(f64::INFINITY, |gone| gone.len() as f64);
+                (gain / cases.max(1) as f64, (centre, slot))
+            });
+        rated.sort_by(|one, other| other.0.total_cmp(&one.0));
+        rated.into_iter().take(count).map(|(_, chosen)| chosen).collect()
+    }
+
+    /// The centres with the least slack for what has changed since the last look at them.
+    pub fn shortlist(
+        &self,
+        set: &CandidateSet,
+        visits: &[Option<Visit>],
+        most: usize,
+    ) -> Vec<usize> {
+        let least_change = self.parameters.probing_least_change;
+        let rank = |(centre, &visit): (usize, &Option<Visit>)| {
+            let now @ Visit(choices, _) = set.visit_now(centre);
+            let since_visit = change(visit, now);
+            let since_look = since_visit.min(change(self.looks[centre], now));
+            let cost = set.stars[centre].slack(choices) / since_look.max(least_change);
+            let rank = (since_look < least_change, cost.to_bits(), centre);
+            (since_visit >= least_change).then_some(rank)
+        };
+        let mut due: Vec<_> = visits.iter().enumerate().filter_map(rank).collect();
+        if due.len() > most {
+            due.select_nth_unstable(most);
+            due.truncate(most);
+        }
+        due.sort_unstable();
+        Step::CENTRE.spend(visits.len());
+        due.into_iter().map(|(.., centre)| centre).collect()
+    }
+}
+
+/// The shares that a slot and the whole set have lost, together. It is 1 with nothing to
+/// compare.
+fn change(then: Option<Visit>, Visit(choices, candidates): Visit) -> f64 {
+    let loss = |now: u32, then: u32| (1.0 - f64::from(now) / f64::from(then)).max(0.0);
+    then.map_or(1.0, |then| loss(choices, then.0) + loss(candidates, then.1))
+}

@@ -1,0 +1,99 @@
+//! The thresholds between the one at hand and the horizon.
+//!
+//! Removing the candidates by their shortest edge raises the threshold. A solution after
+//! that lets the lower bound leap, and a conflict is an upper bound.
+
+use melt_geometry::{Edge, Triangle};
+
+use super::dive::Dive;
+use super::{Candidate, Ending, Search};
+use crate::effort::{Effort, Step};
+use crate::instance::Cutoff;
+use melt_data::certificate::Deduction;
+
+impl Search<'_> {
+    /// Forbids the shortest of a witness's `edges` and returns it, if it lies short of
+    /// the horizon and the bound.
+    pub fn climb_past(&mut self, edges: impl Iterator<Item = Edge>) -> Option<Edge> {
+        let points = self.minimality.points;
+        let edge =
+            points.shortest(edges).filter(|&it| self.limit().is_short(points, it))?;
+        self.forbid(edge);
+        Some(edge)
+    }
+
+    /// Raises the threshold for good.
+    pub(super) fn forbid(&mut self, edge: Edge) {
+        let near = self.near_candidates(Cutoff::UpTo(edge));
+        // A conflict stays, and whatever comes next will see it.
+        let _ = self.set.remove(near.into_iter().map(|(_, candidate)| candidate));
+    }
+
+    /// The lowest upper bound without more search, and its steps. `forbidden` is the
+    /// longest pair that is short by now.
+    pub fn take_bound(&mut self, forbidden: Edge) -> Option<(Edge, Vec<Deduction>)> {
+        if self.set.is_at_conflict() {
+            return Some((forbidden, self.deductions.steps.clone()));
+        }
+        let kept = self.set.removed.len();
+        self.remove_in_turn(&self.near_candidates(self.limit()));
+        self.set.undo(kept);
+        self.bound.take()
+    }
+
+    /// A dive at some higher threshold. `None` if the next dive is not to leap.
+    pub(super) fn leap(&mut self, effort: &Effort) -> Option<Ending> {
+        let mut near = self.near_candidates(self.limit());
+        near.truncate((self.guidance.next_leap() * near.len() as f64) as usize);
+        let &(longest, _) = near.last()?;
+        let kept = self.set.removed.len();
+        let known = self.deductions.steps.len();
+        let mut ending = Ending::Open;
+        if self.remove_in_turn(&near) {
+            let steps = &mut self.deductions.steps;
+            match Dive::run(&mut self.set, &mut self.guidance, steps, effort) {
+                Ending::Refuted => self.bound = Some((longest, steps.clone())),
+                other => ending = other,
+            }
+        }
+        self.set.undo(kept);
+        self.deductions.steps.truncate(known);
+        Some(ending)
+    }
+
+    fn limit(&self) -> Cutoff {
+        self.bound
+            .as_ref()
+            .map_or(self.minimality.horizon, |&(edge, _)| Cutoff::Below(edge))
+    }
+
+    /// The candidates that are short by `limit`, with and by their shortest edges.
+    fn near_candidates(&self, limit: Cutoff) -> Vec<(Edge, Candidate)> {
+        let points = self.minimality.points;
+        let with_edge = |(candidate, &triangle): (Candidate, &Triangle)| {
+            let edges = Edge::sides_of(triangle).into_iter();
+            Some((
+                points.shortest(edges.filter(|&it| limit.is_short(points, it)))?,
+                candidate,
+            ))
+        };
+        let candidates = (0..).zip(self.set.triangles.iter());
+        let left = candidates.filter(|&(candidate, _)| self.set.has(candidate));
+        let mut near: Vec<_> = left.filter_map(with_edge).collect();
+        near.sort_unstable_by(|&(one, _), &(other, _)| points.compare(one, other));
+        Step::PASS.spend(
+            self.set.candidates_left() + 4 * near.len() + self.set.triangles.len() / 8,
+        );
+        near
+    }
+
+    /// Returns whether that ends without a conflict, which would be a new bound.
+    fn remove_in_turn(&mut self, near: &[(Edge, Candidate)]) -> bool {
+        let fatal =
+            near.iter().find(|&&(_, candidate)| self.set.remove([candidate]).is_err());
+        if let Some(&(edge, _)) = fatal {
+            self.bound = Some((edge, self.deductions.steps.clone()));
+        }
+        fatal.is_none()
+    }
+}

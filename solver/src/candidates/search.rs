@@ -1,0 +1,166 @@
+//! Probing, dives and the check of pentagons take turns on one candidate set.
+
+use melt_data::certificate::{Deduction, outermost};
+use melt_data::{Deductions, Work};
+use melt_geometry::{Edge, Triangle};
+
+use super::agenda::Agenda;
+use super::dive::{Dive, Guidance};
+use super::{CandidateSet, Conflict, Minimality};
+use crate::effort::{Effort, clock};
+use crate::parameters::Parameters;
+
+/// A dive is due once probing is ahead by these units of work for each candidate.
+const LEAD_PER_CANDIDATE: f64 = 180e-9;
+/// Pentagons wait for this much work for each candidate, which settles an easy set.
+const WORK_BEFORE_PENTAGONS: f64 = 120e-9;
+
+pub(crate) enum Ending {
+    /// The triangles at the centres. In a closed window they are a triangulation.
+    Solved(Vec<Triangle>),
+    Refuted,
+    Open,
+}
+
+pub(crate) struct Search<'a> {
+    pub(super) set: CandidateSet,
+    pub(super) minimality: Minimality<'a>,
+    parameters: &'a Parameters,
+    agenda: Agenda<'a>,
+    pub deductions: Deductions,
+    /// An upper bound short of the horizon, and the steps that prove it.
+    pub(super) bound: Option<(Edge, Vec<Deduction>)>,
+    pub(super) guidance: Guidance<'a>,
+    started_at: Work,
+    /// The candidates that the last check of pentagons left.
+    checked_at: Option<usize>,
+    /// The units of work by which probing is ahead of dives.
+    lead: f64,
+    /// What their work counts for in that.
+    dive_price: f64,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(
+        set: CandidateSet,
+        minimality: Minimality<'a>,
+        parameters: &'a Parameters,
+        seed: u64,
+    ) -> Search<'a> {
+        let centres = set.stars.len();
+        Search {
+            deductions: Deductions {
+                visits: vec![None; centres],
+                ..Deductions::default()
+            },
+            agenda: Agenda::new(centres, parameters),
+            bound: None,
+            guidance: Guidance::new(centres, parameters, seed),
+            started_at: clock::now(),
+            checked_at: None,
+            lead: 0.0,
+            dive_price: parameters.dive_price,
+            set,
+            minimality,
+            parameters,
+        }
+    }
+
+    /// Starts where other searches have stopped.
+    pub fn resume(&mut self, deductions: &Deductions) {
+        self.deductions.merge(deductions);
+        self.deductions.visits.truncate(self.set.stars.len());
+        // A conflict stays, and whatever comes next will see it.
+        let _ = self.set.rule_out(&deductions.ruled_out);
+        // What the pentagons removed is not listed, so they are due at once.
+        self.checked_at =
+            deductions.steps.contains(&Deduction::PENTAGONS).then_some(usize::MAX);
+    }
+
+    /// Searches until there is an answer, `effort` says stop, or probing finds nothing
+    /// more.
+    pub fn run(&mut self, effort: &Effort) -> Ending {
+        if self.set.is_at_conflict() {
+            return Ending::Refuted;
+        }
+        while !effort.should_stop() {
+            let Ok(has_slots_left) = self.deduce(effort) else { return Ending::Refuted };
+            let (ending, work) =
+                clock::timed(|| self.leap(effort).unwrap_or_else(|| self.dive(effort)));
+            self.lead -= self.dive_price * work.units();
+            if !has_slots_left || !matches!(ending, Ending::Open) {
+                return ending;
+            }
+        }
+        Ending::Open
+    }
+
+    /// Searches until there is an answer or `effort` says stop.
+    pub fn decide(&mut self, effort: &Effort) -> Ending {
+        loop {
+            match self.run(effort) {
+                Ending::Open if !effort.should_stop() => {}
+                ending => return ending,
+            }
+        }
+    }
+
+    /// From now on dives get less of the work, and pentagons are due at once.
+    pub fn favour_probing(&mut self) {
+        self.checked_at = Some(usize::MAX);
+        self.dive_price = self.parameters.dive_price_in_steps;
+    }
+
+    /// Probes until a dive is due. Returns whether any slot is still worth probing.
+    fn deduce(&mut self, effort: &Effort) -> Result<bool, Conflict> {
+        while !effort.should_stop() {
+            self.tidy(effort)?;
+            let Search { set, agenda, deductions, .. } = self;
+            if self.lead > LEAD_PER_CANDIDATE * set.candidates_left() as f64 {
+                break;
+            }
+            let (start, threads) = (clock::now(), set.threads(effort));
+            let slots = agenda.next(set, &deductions.visits, threads, effort);
+            if slots.is_empty() {
+                return Ok(false);
+            }
+            set.probe(&slots, threads, self.parameters, deductions, effort)?;
+            self.lead += (clock::now() - start).units();
+        }
+        Ok(true)
+    }
+
+    /// Checks pentagons or drops the candidates that have gone, if that pays.
+    fn tidy(&mut self, effort: &Effort) -> Result<(), Conflict> {
+        let left = self.set.candidates_left();
+        let is_down_to =
+            |share: f64, earlier: usize| (left as f64) < share * earlier as f64;
+        let are_pentagons_due = match self.checked_at {
+            None => {
+                (clock::now() - self.started_at).units()
+                    >= WORK_BEFORE_PENTAGONS * left as f64
+            }
+            Some(then) => is_down_to(self.parameters.pentagons_share, then),
+        };
+        if are_pentagons_due {
+            self.deductions.steps.push(Deduction::PENTAGONS);
+            self.set.check_pentagons(self.minimality, effort)?;
+            self.checked_at = Some(self.set.candidates_left());
+        } else if is_down_to(self.parameters.compaction_share, self.set.triangles.len()) {
+            self.set = self.set.compacted();
+        }
+        Ok(())
+    }
+
+    fn dive(&mut self, effort: &Effort) -> Ending {
+        let Deductions { steps, ruled_out, .. } = &mut self.deductions;
+        let known = steps.len();
+        let ending = Dive::run(&mut self.set, &mut self.guidance, steps, effort);
+        for (_, step) in outermost(&steps[known..]) {
+            if let Deduction::Assume(triangle) = step {
+                ruled_out.push(Deductions::name(triangle));
+            }
+        }
+        ending
+    }
+}

@@ -1,0 +1,51 @@
+//! Each thread's virtual time, which advances as its kernels count their steps.
+
+use std::cell::Cell;
+
+use melt_data::Work;
+
+thread_local! {
+    static NOW: Cell<Work> = const { Cell::new(Work(0)) };
+    /// What other threads have done for this one, beyond the time that it waited.
+    static BESIDE: Cell<Work> = const { Cell::new(Work(0)) };
+}
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Spent {
+    pub elapsed: Work,
+    /// Over all threads.
+    pub total: Work,
+}
+
+#[inline]
+pub(crate) fn now() -> Work {
+    NOW.get()
+}
+
+pub(super) fn beside() -> Work {
+    BESIDE.get()
+}
+
+#[inline]
+pub(super) fn advance(work: Work) {
+    NOW.set(NOW.get() + work);
+}
+
+pub(super) fn add(spent: Spent) {
+    advance(spent.elapsed);
+    BESIDE.set(BESIDE.get() + (spent.total - spent.elapsed));
+}
+
+/// Runs `work` on a clock of its own, which starts at `start`.
+pub(crate) fn run_from<T>(start: Work, work: impl FnOnce() -> T) -> (T, Spent) {
+    let outer = (NOW.replace(start), BESIDE.take());
+    let result = work();
+    let elapsed = NOW.replace(outer.0) - start;
+    (result, Spent { elapsed, total: elapsed + BESIDE.replace(outer.1) })
+}
+
+/// The virtual time that `work` takes.
+pub(crate) fn timed<T>(work: impl FnOnce() -> T) -> (T, Work) {
+    let start = now();
+    (work(), now() - start)
+}

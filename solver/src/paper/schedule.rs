@@ -1,0 +1,39 @@
+//! The paper's five searches for the optimal index (its section 4.3.2).
+
+use melt_data::{Test, TestKind, Verdict};
+
+use crate::portfolio::Portfolio;
+use crate::{Engine, PaperOptions, Search};
+
+/// A test that keeps failing, or being killed, is not worth repeating.
+const MAX_ROUNDS: usize = 4;
+
+/// The one test that comes next, or `None` when the search is over.
+pub(crate) fn next_test(options: &PaperOptions, portfolio: &Portfolio) -> Option<Test> {
+    let lower = portfolio.lower();
+    let decided = || portfolio.ended.iter().filter(|ended| ended.verdict.is_some());
+    let overshot = decided().any(|ended| ended.verdict == Some(Verdict::Infeasible));
+    let (threshold, target) = match (options.search, portfolio.upper(), overshot) {
+        (Search::Pedestrian, ..) => (lower + 1, None),
+        (Search::Normal, Some(upper), _) | (Search::Doubling, Some(upper), true) => {
+            (lower, Some(upper))
+        }
+        (Search::Binary, Some(upper), _) | (Search::Combined, Some(upper), true) => {
+            (lower + (upper - lower).div_ceil(2), None)
+        }
+        // A search that lacks the index of its upper bound finds one by doubling too.
+        (_, upper, _) => {
+            ((lower + 1).next_power_of_two().min(upper.unwrap_or(u64::MAX)), None)
+        }
+    };
+    let round = decided()
+        .filter(|ended| (ended.test.threshold, ended.test.target) == (threshold, target))
+        .count();
+    let test = Test::new(threshold, TestKind::Paper(*options), Engine::Highs);
+    (round < MAX_ROUNDS).then_some(Test {
+        target,
+        round: round as u32,
+        probe: false,
+        ..test
+    })
+}

@@ -1,0 +1,59 @@
+//! Lends threads to the test that the whole search waits for.
+//!
+//! The other tests mostly look for the witness, which probing finds late. So the threads
+//! are shared in a fixed ratio: side by side where there are many, and in turns where
+//! there are few.
+
+use melt_data::Work;
+
+use super::Portfolio;
+
+#[derive(Default)]
+pub(crate) struct Loans {
+    pub lent: usize,
+    /// The units of work that the borrower is owed, as of `settled_at`.
+    owed: f64,
+    settled_at: Work,
+}
+
+impl Loans {
+    /// Accounts for the time since the last call. Call it before the running tests change.
+    pub fn settle(&mut self, portfolio: &Portfolio, now: Work) {
+        let elapsed = now - std::mem::replace(&mut self.settled_at, now);
+        self.owed += self.shortfall(portfolio).unwrap_or(0.0) * elapsed.units();
+    }
+
+    /// Takes back the threads that have had their turn.
+    pub fn recall(&mut self, portfolio: &Portfolio) {
+        let parameters = &portfolio.parameters;
+        let overdue = -parameters.loan_turn * (1.0 + parameters.loan_ratio);
+        while self.lent > 0 && self.outlook(portfolio).is_none_or(|it| it < overdue) {
+            self.lent -= 1;
+        }
+    }
+
+    /// Lends a free thread if that is due, and says whether it was.
+    pub fn lend(&mut self, portfolio: &Portfolio) -> bool {
+        let is_due = portfolio.parameters.loan_ratio > 0.0
+            && self.outlook(portfolio).is_some_and(|owed| owed >= 0.0);
+        self.lent += usize::from(is_due);
+        is_due
+    }
+
+    /// Lends the threads that no other test wants.
+    pub fn lend_idle(&mut self, portfolio: &Portfolio, idle: usize) {
+        self.lent += self.shortfall(portfolio).map_or(0, |_| idle);
+    }
+
+    /// What the borrower would be owed after another turn like this.
+    fn outlook(&self, portfolio: &Portfolio) -> Option<f64> {
+        Some(self.owed + portfolio.parameters.loan_turn * self.shortfall(portfolio)?)
+    }
+
+    /// The threads that the borrower lacks of its ratio. `None` if there is no borrower.
+    fn shortfall(&self, portfolio: &Portfolio) -> Option<f64> {
+        portfolio.running.iter().find(|test| portfolio.takes_threads(test))?;
+        let others = (portfolio.running.len() - 1) as f64;
+        Some(portfolio.parameters.loan_ratio * others - self.lent as f64)
+    }
+}

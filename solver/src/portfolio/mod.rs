@@ -1,0 +1,166 @@
+//! The search as a pure state machine: it takes in outcomes, and decides what runs next.
+//!
+//! Threads, a shard and the coordinator only carry out its decisions. Thresholds are
+//! indices, so it needs no points.
+
+mod loans;
+mod schedule;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use loans::Loans;
+use melt_data::{
+    Bracket, Outcome, Standing, Test, TestKind, Tightened, UpperBound, Verdict, Work,
+};
+
+use crate::parameters::Parameters;
+use crate::window::sizes;
+use crate::{Method, Strategy, paper, subsolvers};
+
+/// All that the search knows about one instance.
+pub struct Portfolio {
+    strategy: Strategy,
+    pub(crate) parameters: Parameters,
+    pub(crate) points: usize,
+    pub bracket: Bracket,
+    /// Oldest first.
+    pub ended: Vec<Ended>,
+    /// The tests that are queued or running.
+    pub running: Vec<Test>,
+    /// The virtual time.
+    pub now: Work,
+}
+
+/// A test that is over.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Ended {
+    pub test: Test,
+    /// `None` if it was stopped, which says nothing about its threshold or its slice.
+    pub verdict: Option<Verdict>,
+    /// Over all its threads.
+    pub work: Work,
+    /// The indices of the lower and the upper bound after it.
+    pub indices: [Option<u64>; 2],
+}
+
+impl Portfolio {
+    /// A search on so many points that has no bounds yet.
+    pub fn new(strategy: &Strategy, points: usize) -> Portfolio {
+        Portfolio {
+            parameters: Parameters::of_stored(&strategy.settings),
+            strategy: strategy.clone(),
+            points,
+            bracket: Bracket::default(),
+            ended: Vec::new(),
+            running: Vec::new(),
+            now: Work::default(),
+        }
+    }
+
+    /// Takes in the outcome of a test, or without one that of preprocessing. The driver
+    /// keeps the witness or the certificate of each bound that has moved.
+    pub fn absorb(
+        &mut self,
+        test: Option<&Test>,
+        outcome: &Outcome,
+        was_stopped: bool,
+    ) -> Tightened {
+        let lower = outcome.witness.as_ref().map(|(_, lower)| lower.clone());
+        let upper = outcome.refutation.as_ref();
+        let upper = upper.map(|(bound, certificate)| UpperBound::new(bound, certificate));
+        let tightened = self.bracket.tighten(lower, upper);
+        let start = test.map(|test| test.start).unwrap_or_default();
+        self.now = self.now.max(start + outcome.work);
+        if let Some(test) = test {
+            self.running.retain(|other| other != test);
+            let verdict = outcome.verdict(test);
+            self.ended.push(Ended {
+                test: test.clone(),
+                verdict: (!was_stopped || verdict != Verdict::Unknown).then_some(verdict),
+                work: outcome.total_work,
+                indices: [
+                    self.bracket.lower.as_ref().and_then(|it| it.index),
+                    self.upper(),
+                ],
+            });
+        }
+        tightened
+    }
+
+    /// The test for one more thread. `None`, with none running, ends the search.
+    pub fn next_test(&self) -> Option<Test> {
+        let is_in_work = self.strategy.work_limit.is_none_or(|limit| self.now < limit);
+        let has_gap = self.upper().is_none_or(|upper| upper > self.lower());
+        if !is_in_work || !has_gap || self.bracket.standing() != Standing::Open {
+            return None;
+        }
+        let test = match self.strategy.method {
+            Method::Paper(_) if !self.running.is_empty() => None,
+            Method::Paper(options) => paper::next_test(&options, self),
+            _ => schedule::next_test(self),
+        }?;
+        Some(Test {
+            start: self.now,
+            proof: self.strategy.proof,
+            seed: self.strategy.seed,
+            memory: self.strategy.memory,
+            settings: self.strategy.settings.clone(),
+            ..test
+        })
+    }
+
+    /// The same, which then counts as running.
+    pub fn start_test(&mut self) -> Option<Test> {
+        self.next_test().inspect(|test| self.running.push(test.clone()))
+    }
+
+    /// Whether the bounds already answer all that the test could.
+    pub fn is_pointless(&self, test: &Test) -> bool {
+        let reach = match test.kind {
+            TestKind::Paper(_) => test.target.unwrap_or(test.threshold),
+            _ => (subsolvers::of(test).reach)(test, &self.parameters),
+        };
+        let is_above = |upper| upper < test.threshold || upper <= self.lower();
+        self.lower() >= reach || self.upper().is_some_and(is_above)
+    }
+
+    /// Whether a test that climbs would do better to hand in its progress, and start again
+    /// above the lower bound.
+    pub(crate) fn is_overtaken(&self, test: &Test) -> bool {
+        test.kind == TestKind::Probing
+            && self.is_quick_to_build()
+            && self.lower() >= test.threshold
+    }
+
+    /// Whether the test has built its candidates, and is still at work. It then spends most
+    /// of that in rounds of probing, which divide.
+    pub(crate) fn takes_threads(&self, test: &Test) -> bool {
+        let building =
+            sizes::work_for_all(self.points) * self.parameters.loan_after_builds;
+        test.kind == TestKind::Probing && self.now >= test.start + building
+    }
+
+    /// The work after which the test gives up.
+    pub(crate) fn slice(&self, test: &Test) -> Work {
+        subsolvers::slice(test, self.points, &self.parameters)
+    }
+
+    pub(crate) fn is_quick_to_build(&self) -> bool {
+        self.points <= self.parameters.most_points_for_all
+    }
+
+    pub(crate) fn lower(&self) -> u64 {
+        self.bracket.lower.as_ref().and_then(|lower| lower.index).unwrap_or(1)
+    }
+
+    pub(crate) fn upper(&self) -> Option<u64> {
+        self.bracket.upper.as_ref()?.bound.index
+    }
+
+    /// A test of this kind just above the lower bound.
+    pub(crate) fn first_open(&self, kind: TestKind) -> Test {
+        // It beats HiGHS on the models.
+        let engine = self.strategy.engine.unwrap_or(crate::Engine::Cadical);
+        Test { target: self.upper(), ..Test::new(self.lower() + 1, kind, engine) }
+    }
+}

@@ -1,0 +1,112 @@
+//! Probing on all points, which is what closes dense sets. It has three stages:
+//!
+//! 1. If the candidates are quick to build, one test at the first open threshold.
+//! 2. If the bounds are still far apart, pruning alone, which reaches larger sets too.
+//! 3. [Steps](steps) down from the upper bound, until the bounds meet.
+
+mod steps;
+
+use melt_data::{Aim, Test, TestKind, Work};
+
+use super::climb::{Climb, Until};
+use super::test_run::{Refutation, TestRun};
+use super::{Subsolver, wait_for_all_points};
+use crate::SolveError;
+use crate::effort::Effort;
+use crate::parameters::Parameters;
+use crate::portfolio::Portfolio;
+use crate::window::{Window, sizes};
+
+pub(super) const SUBSOLVER: Subsolver = Subsolver {
+    name: "probing",
+    share: |parameters| parameters.probing,
+    owns: |test| matches!(test.kind, TestKind::Pruning | TestKind::Probing),
+    has_copies: false,
+    wait: wait_for_all_points,
+    aim,
+    reach: |test, _| match test.kind {
+        TestKind::Pruning => u64::MAX,
+        _ => horizon(test),
+    },
+    first_slice,
+    run,
+};
+
+/// The target of a test that probes is the highest threshold that it climbs to.
+fn horizon(test: &Test) -> u64 {
+    // Those of stored sweeps have the upper bound instead, however far that is.
+    let is_near = |&target: &u64| target / 2 <= test.threshold;
+    test.target.filter(is_near).unwrap_or(0).max(test.threshold)
+}
+
+fn aim(portfolio: &Portfolio) -> Option<Test> {
+    let Portfolio { parameters, points, .. } = portfolio;
+    let has_run = |kind| portfolio.ended.iter().any(|ended| ended.test.kind == kind);
+    let first_open = portfolio.first_open(TestKind::Probing);
+    let is_quick = portfolio.is_quick_to_build();
+    // A horizon slows a refutation by about its own share, and takes more memory.
+    let climb = if is_quick {
+        parameters.probing_horizon
+    } else {
+        parameters.probing_large_horizon
+    };
+    let reach =
+        |threshold: u64| threshold.saturating_add((climb * threshold as f64) as u64);
+
+    if is_quick && parameters.probing_first_open > 0.0 && !has_run(TestKind::Probing) {
+        let target =
+            reach(first_open.threshold).min(portfolio.upper().unwrap_or(u64::MAX));
+        return Some(Test { target: Some(target), ..first_open });
+    }
+    // Pruning always ends at the same bound, well above the optimum.
+    let far = parameters.probing_pruning_gap * portfolio.lower() as f64;
+    if portfolio.upper().is_none_or(|upper| upper as f64 > far)
+        && !has_run(TestKind::Pruning)
+    {
+        let applies = sizes::can_prune_all(*points, &Effort::unlimited());
+        return applies.then(|| portfolio.first_open(TestKind::Pruning));
+    }
+    let applies = sizes::can_probe_all(*points, &Effort::unlimited());
+    applies.then(|| steps::next(portfolio, reach))
+}
+
+fn first_slice(test: &Test, points: usize, parameters: &Parameters) -> Work {
+    let build = sizes::work_for_all(points);
+    let step = (build * parameters.probing_step_builds)
+        .min(Work::from_units(parameters.probing_step_work))
+        .max(build * 2.0);
+    let slice = match (test.kind, test.aim) {
+        (TestKind::Pruning, _) => build,
+        (_, Aim::FirstOpen) => build * parameters.probing_first_open,
+        // A climb may start well below the optimum, where probing stalls. A step seldom
+        // comes back to its threshold, so it must succeed in one slice.
+        _ if horizon(test) > test.threshold => (step * 0.5).max(build * 2.0),
+        _ => step,
+    };
+    slice.max(super::usual_first_slice(test, points, parameters))
+}
+
+fn run(run: &mut TestRun) -> Result<Option<Refutation>, SolveError> {
+    if let Some(refutation) = run.short_hull_edge() {
+        return Ok(Some(refutation));
+    }
+    if run.test.kind == TestKind::Pruning {
+        return Ok(prune(run));
+    }
+    let Some(mut climb) = Climb::of_all(run, horizon(run.test)) else { return Ok(None) };
+    let refutation = climb.work(run, Until::Decided, &run.slice.clone())?;
+    Ok(refutation.or_else(|| climb.finish(run)))
+}
+
+/// It cannot stop half way with anything to show, so it takes the work that it needs.
+fn prune(run: &mut TestRun) -> Option<Refutation> {
+    let (points, cutoff, effort) = (run.instance.points, run.cutoff(), run.effort);
+    run.slice = effort.clone();
+    let build = || Window::whole(points, cutoff, sizes::most_pruned(effort), effort);
+    let fits = sizes::can_prune_all(points.len(), effort);
+    let mut window = fits.then(|| run.timings.time("pruning", build))??;
+    match run.prune(&mut window) {
+        Err(conflict) => Some(run.refute_at(&window, conflict)),
+        Ok(()) => run.pruning_bound(window),
+    }
+}

@@ -1,0 +1,104 @@
+//! An instance's search inside its shard.
+//!
+//! Most instances that preprocessing leaves open need a test or two of some milliseconds.
+//! As tasks, those would cost the head node more than everything else in the sweep. With a
+//! work limit the whole search runs here, so that nothing around it can steer it.
+
+use std::sync::Arc;
+
+use melt_data::{Outcome, Verdict, Work};
+use melt_geometry::PointSet;
+use melt_proto::v1::quick_test::Verdict as Ending;
+use melt_proto::{MAX_QUICK_TESTS, v1};
+use melt_solver::driver::{Ended, Machine, search};
+use melt_solver::{Control, HeuristicBounds, Method, SolveError, Strategy};
+
+use crate::job::{Job, Reply};
+use crate::watched::engine_name;
+
+/// After this work, an instance is worth sharing among workers. It pays for the first
+/// probing of 700 points.
+const BUDGET: f64 = 3.0;
+/// An instance that stays open leaves this part of the budget to the next. So a shard of
+/// hard instances soon hands them all to the cluster.
+const SHRINKAGE: f64 = 0.25;
+
+/// The work for the first tests of a shard's next instance.
+pub(crate) struct Budget {
+    pub units: f64,
+}
+
+impl Budget {
+    /// An instance that comes alone is a large one, a file or a second attempt.
+    pub(crate) fn new(task: &v1::Task) -> Budget {
+        Budget { units: if task.count > 1 { BUDGET } else { 0.0 } }
+    }
+
+    pub(crate) fn learn_from(&mut self, answer: &v1::Answer) {
+        let [lower, upper] = [&answer.lower, &answer.upper]
+            .map(|bound| bound.as_ref().map(|bound| &bound.squared));
+        if lower != upper {
+            self.units *= SHRINKAGE;
+        }
+    }
+}
+
+/// What the search has found. Its tests are listed in `reply`.
+pub(crate) fn run(
+    points: &Arc<PointSet>,
+    job: &Job,
+    strategy: &Strategy,
+    reply: &mut Reply,
+) -> Result<(HeuristicBounds, Outcome), SolveError> {
+    let is_whole = strategy.work_limit.is_some();
+    let machine = Machine {
+        threads: strategy.threads.filter(|_| is_whole).map_or(1, usize::from),
+        cores: 1,
+        memory: job.memory,
+        hand_over_at: match strategy.method {
+            _ if is_whole => Work::UNLIMITED,
+            Method::Auto => Work::from_units(job.shard_budget),
+            // The paper's method is there to be measured, test by test.
+            _ => Work::default(),
+        },
+    };
+    let control = Control::with_time_limit(job.time_limit());
+    let run = search(points, strategy, machine, &control, &mut |_| {})?;
+    // Otherwise the test will fail as a task too, and is dealt with there.
+    if let Some(failure) = run.failure.filter(|_| is_whole) {
+        return Err(failure);
+    }
+    reply.stuck = run.is_stuck;
+    let unlisted = run.tests.len().saturating_sub(MAX_QUICK_TESTS);
+    reply.answer.quick_tests = run.tests[unlisted..].iter().map(entry).collect();
+    let solution = run.solution;
+    let outcome = Outcome {
+        witness: Some((solution.triangles, solution.lower)),
+        refutation: Some((solution.upper, solution.certificate)),
+        progress: Arc::unwrap_or_clone(run.progress),
+        used_engine: false,
+        timings: solution.timings,
+        work: run.statistics.work,
+        total_work: run.statistics.total_work,
+    };
+    Ok((solution.heuristic, outcome))
+}
+
+fn entry((ended, seconds, used_engine): &(Ended, f64, bool)) -> v1::QuickTest {
+    let ending = match ended.verdict {
+        Some(Verdict::Feasible) => Ending::Feasible,
+        Some(Verdict::Infeasible) => Ending::Infeasible,
+        Some(Verdict::Unknown) => Ending::Unknown,
+        None => Ending::Timeout,
+    };
+    let [lower_index, upper_index] = ended.indices;
+    v1::QuickTest {
+        test_json: serde_json::to_string(&ended.test).expect("a test is plain data"),
+        verdict: ending.into(),
+        lower_index,
+        upper_index,
+        seconds: *seconds,
+        engine: if *used_engine { engine_name(&ended.test) } else { String::new() },
+        work: Some(ended.work.units()),
+    }
+}
