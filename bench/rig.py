@@ -48,6 +48,11 @@ class Rig:
             raise FileNotFoundError("it needs --tsplib")
         return self.tsplib_folder
 
+    def dense(self) -> list[Path]:
+        if self.dense_folder is None:
+            raise FileNotFoundError("it needs --dense")
+        return sorted(self.dense_folder.glob("*.xy"))
+
     def text(self, *arguments: str | Path) -> str:
         done = subprocess.run(
             [self.melt, *arguments],

@@ -11,6 +11,7 @@ from pathlib import Path
 import scaling
 import solves
 import sweeps
+import work
 from rig import ROOT, Rig
 
 GROUPS: dict[str, Callable[[Rig], Iterator[str]]] = {
@@ -28,6 +29,8 @@ GROUPS: dict[str, Callable[[Rig], Iterator[str]]] = {
     "highs-proof": solves.highs_with_proof,
     "special": solves.special_positions,
     "time-limit": solves.time_limit,
+    "work": work.unit,
+    "subsolvers": work.subsolvers,
     "sweep-tsplib": sweeps.tsplib,
     "sweep-paper": sweeps.papers_experiment,
     "sweep-bounds": sweeps.figure_18,

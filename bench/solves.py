@@ -88,9 +88,7 @@ def normal_large(rig: Rig) -> Iterator[str]:
 
 
 def dense(rig: Rig) -> Iterator[str]:
-    if rig.dense_folder is None:
-        raise FileNotFoundError("it needs --dense")
-    for path in sorted(rig.dense_folder.glob("*.xy")):
+    for path in rig.dense():
         yield str(rig.solve(path, 60))
 
 
