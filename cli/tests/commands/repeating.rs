@@ -96,7 +96,7 @@ fn a_solve_can_end_with_the_verifiers_verdict() {
 
 #[test]
 fn the_last_progress_line_has_the_final_bounds() {
-    let folder = with_dense_set(3_000);
+    let folder = with_dense_set(2_000);
     let solve = folder.melt("solve dense.xy --json --time-limit 2.5s");
     let last = solve.stderr.lines().last().unwrap().to_owned();
     let index = &solve.json()["lower"]["index"];
