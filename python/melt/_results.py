@@ -96,6 +96,21 @@ class Solution(Bounds):
         return float(self._field("total_work"))
 
     @property
+    def seed(self) -> int:
+        """With `threads` and `memory_bytes`, what it takes to repeat the search."""
+        return int(self._field("seed"))
+
+    @property
+    def threads(self) -> int:
+        """The width of the search."""
+        return int(self._field("threads"))
+
+    @property
+    def memory_bytes(self) -> int:
+        """The memory that the search planned with."""
+        return int(self._field("memory_bytes"))
+
+    @property
     def subsolvers(self) -> list[dict[str, Any]]:
         """The calls, work and gain of each subsolver."""
         return list(self._field("subsolvers"))
