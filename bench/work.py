@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 from rig import Rig, Run
 from solves import planar_tsplib
 
-SUBSOLVERS = ["local-search", "restart", "lns", "separators", "windows", "probing"]
+SUBSOLVERS = ["local-search", "restart", "separators", "windows", "probing"]
 SEEDS = range(1, 6)
 WORK_LIMIT = 5
 # No run closes these within the limit, so they are judged by their bounds.

@@ -21,8 +21,8 @@ const POOL_SHARE: usize = 16;
 const SOLVE_SHARE: usize = 4;
 /// For a state folder's PostgreSQL, with its connections.
 const SERVER: usize = 30;
-/// A slot's process has up to three threads, and half is left to pools and the user.
-const SLOT_SHARE: usize = 6;
+/// A slot's process has up to four threads, and half is left to pools and the user.
+const SLOT_SHARE: usize = 8;
 
 static SPARE: LazyLock<usize> = LazyLock::new(|| {
     by_ulimit().into_iter().chain(by_control_groups()).min().unwrap_or(usize::MAX)

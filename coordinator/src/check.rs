@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use melt_data::witness::check_bound;
 use melt_data::{Bound, HeuristicBounds, LeastLength};
-use melt_data::{Progress, Work};
+use melt_data::{Progress, SharedDeductions, Work};
 use melt_geometry::PointSet;
 use melt_proto::{
     MAX_QUICK_TESTS, WireError, pack_certificate, thin_trace, unpack_certificate, v1,
@@ -13,7 +13,7 @@ use prost::Message;
 use tokio::sync::Semaphore;
 
 use crate::batch::Batcher;
-use crate::delivery::{CheckedAnswer, Delivery, Next};
+use crate::delivery::{Addition, CheckedAnswer, Delivery, Next};
 use crate::error::Error;
 use crate::ids::{TaskId, Token};
 use crate::records::{Ending, TestRow};
@@ -47,6 +47,8 @@ pub(crate) enum Rejection {
     Test(#[from] serde_json::Error),
     #[error("it lists too many tests")]
     TooLong,
+    #[error("its deductions are damaged")]
+    Addition,
 }
 
 pub(crate) struct Checker {
@@ -80,6 +82,7 @@ impl Checker {
             instance: Some(instance),
             mut answers,
             next,
+            outlasted_seconds,
             ..
         } = report
         else {
@@ -90,6 +93,7 @@ impl Checker {
         let next = match next {
             None => Next::HandedBack,
             Some(v1::report::Next::StillRunning(_)) => Next::StillRunning,
+            Some(v1::report::Next::Checkpoint(_)) => Next::Checkpoint,
             Some(v1::report::Next::Failure(failure)) => Next::Failed(v1::Failure {
                 cause: storable(&failure.cause),
                 seconds: duration(failure.seconds).unwrap_or_default(),
@@ -104,10 +108,12 @@ impl Checker {
             instance,
             answers: Vec::new(),
             next,
+            outlasted_seconds: duration(outlasted_seconds).ok().filter(|&it| it > 0.0),
         };
         let is_costly = |answer: &v1::Answer| {
             needs_points(answer)
                 || !answer.progress.is_empty()
+                || !answer.additions.is_empty()
                 || !answer.quick_tests.is_empty()
         };
         if answers.iter().any(is_costly) {
@@ -188,6 +194,12 @@ fn check_answer(
         counts_work: answer.work.is_some(),
         cpu_seconds: answer.cpu_seconds.map(duration).transpose()?,
         trace: answer.trace,
+        additions: answer
+            .additions
+            .into_iter()
+            .map(addition)
+            .collect::<Result<_, _>>()?,
+        has_probed: answer.has_probed,
         ..CheckedAnswer::default()
     };
     thin_trace(&mut checked.trace);
@@ -256,6 +268,16 @@ fn bound(
         }
         (bound, _) => Ok(bound),
     }
+}
+
+/// Later proofs may rest on it, so it cannot be left out as damaged progress is.
+fn addition(content: Vec<u8>) -> Result<Addition, Rejection> {
+    let thresholds = SharedDeductions::from_bytes(&content).and_then(|it| {
+        let (first, last) = it.thresholds.into_inner();
+        let end = i64::try_from(last.checked_add(1)?).ok()?;
+        (first <= last).then_some([first as i64, end - 1])
+    });
+    Ok(Addition { thresholds: thresholds.ok_or(Rejection::Addition)?, content })
 }
 
 fn test_row(quick: &v1::QuickTest, worker: &v1::Worker) -> Result<TestRow, Rejection> {

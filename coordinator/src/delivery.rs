@@ -19,6 +19,8 @@ pub(crate) struct Delivery {
     pub instance: v1::Instance,
     pub answers: Vec<CheckedAnswer>,
     pub next: Next,
+    /// The worker's walltime, if that was too short to achieve anything.
+    pub outlasted_seconds: Option<f64>,
 }
 
 /// The answer for one instance. Its lower bound is known to be true.
@@ -43,6 +45,15 @@ pub(crate) struct CheckedAnswer {
     pub trace: Vec<v1::Move>,
     /// With its JSON. Its total is known to be that of the witness.
     pub least_length: Option<(LeastLength, String)>,
+    pub additions: Vec<Addition>,
+    pub has_probed: bool,
+}
+
+/// A part's deductions, packed.
+#[derive(Clone, Debug)]
+pub(crate) struct Addition {
+    pub thresholds: [i64; 2],
+    pub content: Vec<u8>,
 }
 
 /// What became of the first instance without an answer.
@@ -50,6 +61,8 @@ pub(crate) struct CheckedAnswer {
 pub(crate) enum Next {
     HandedBack,
     StillRunning,
+    /// It is a part that goes on, so the answer is not its last.
+    Checkpoint,
     Failed(v1::Failure),
     /// Its answer was false, for this reason.
     Rejected(String),
@@ -64,6 +77,7 @@ impl Delivery {
                 + answer.packed_certificate.len()
                 + answer.least_length.as_ref().map_or(0, |(_, json)| json.len())
                 + answer.outcome.progress.to_bytes().len()
+                + answer.additions.iter().map(|it| it.content.len()).sum::<usize>()
         };
         self.answers.iter().map(bytes).sum()
     }

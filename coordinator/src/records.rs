@@ -101,6 +101,11 @@ pub(crate) struct Task {
     pub worker: Option<String>,
     /// The result's seconds when the task was claimed.
     pub spent: f64,
+    /// What this attempt's checkpoints have added to the result.
+    pub counted_work: f64,
+    pub counted_cpu_seconds: f64,
+    /// The longest walltime that has been too short for it.
+    pub outlasted_seconds: Option<f64>,
     pub expired: bool,
     /// Seconds before it may be claimed.
     #[sqlx(skip)]
@@ -201,7 +206,7 @@ pub(crate) struct ResultRow {
     pub verification_error: Option<String>,
     #[serde(flatten)]
     pub measures: v1::Measures,
-    /// The most tests that ran side by side.
+    /// The most slots that worked on it at once.
     pub threads: Option<i32>,
     /// Its solver's question has its answer, or its command has ended by itself.
     pub answered: bool,

@@ -54,6 +54,19 @@ impl Solver {
         self.runs_command() || self.has_question() || self.strategy.runs_whole()
     }
 
+    /// How long a task may run before it has anything to hand in.
+    pub(crate) fn longest_task_seconds(&self, sweeps_time_limit: f64) -> f64 {
+        /// For one slot to build the most candidates, and to probe a few times as long.
+        const LONGEST_STEP: f64 = 300.0;
+        let Strategy { work_limit, threads, method, .. } = &self.strategy;
+        let limit = self.time_limit.unwrap_or(sweeps_time_limit);
+        match work_limit {
+            Some(work) => limit.min(work.units() * threads.map_or(1, usize::from) as f64),
+            None if self.runs_whole() || method.paper().is_some() => limit,
+            None => limit.min(LONGEST_STEP),
+        }
+    }
+
     /// Its threshold for an instance of so many points.
     pub(crate) fn threshold(&self, points: i32) -> Option<Threshold> {
         match self.threshold_per_point {

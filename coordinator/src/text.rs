@@ -18,3 +18,11 @@ pub(crate) fn storable(text: &str) -> String {
 pub(crate) fn storable_timings(phases: &BTreeMap<String, f64>) -> Timings {
     Timings(phases.iter().map(|(phase, &seconds)| (storable(phase), seconds)).collect())
 }
+
+/// Why a step has come to nothing.
+pub(crate) fn too_short(walltime_seconds: f64) -> String {
+    format!(
+        "it does not fit the {walltime_seconds:.0} s that a worker had; give workers a \
+         longer --walltime, or jobs a longer --time"
+    )
+}

@@ -100,6 +100,12 @@ impl Bracket {
         tightened
     }
 
+    /// Those of the lower and the upper bound, where they are known.
+    pub fn indices(&self) -> [Option<u64>; 2] {
+        let upper = self.upper.as_ref().map(|upper| &upper.bound);
+        [self.lower.as_ref(), upper].map(|bound| bound?.index)
+    }
+
     pub fn standing(&self) -> Standing {
         let (Some(lower), Some(upper)) = (&self.lower, &self.upper) else {
             return Standing::Open;

@@ -46,6 +46,15 @@ impl Deductions {
         triangle
     }
 
+    /// Adds steps that go on from these.
+    pub fn append(&mut self, addition: &Deductions) {
+        let is_repeated = [self.steps.last(), addition.steps.first()]
+            == [Some(&Deduction::PENTAGONS); 2];
+        self.steps.extend_from_slice(&addition.steps[usize::from(is_repeated)..]);
+        self.ruled_out.extend_from_slice(&addition.ruled_out);
+        Visit::keep_latest(&mut self.visits, &addition.visits);
+    }
+
     /// A step removes at least as much when more has gone before it. So two proofs join
     /// into one by following each other, with their common start only once.
     pub fn merge(&mut self, news: &Deductions) {

@@ -8,8 +8,8 @@ use melt_geometry::Triangle;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Bound, Certificate, Engine, PaperVariant, Progress, Settings, Timings, Work,
-    is_default,
+    Bound, Certificate, Engine, PaperVariant, Progress, Settings, SharedDeductions,
+    Timings, Work, is_default,
 };
 
 /// One task of the threshold search. Sweeps store it, and released workers read it.
@@ -66,6 +66,7 @@ pub enum TestKind {
     #[serde(rename = "repair")]
     LocalSearch,
     Restart,
+    /// Only stored sweeps have it.
     #[serde(rename = "refit")]
     Lns,
     Separators,
@@ -128,6 +129,8 @@ pub struct Outcome {
     pub refutation: Option<(Bound, Certificate)>,
     /// What the test has learnt that it was not given.
     pub progress: Progress,
+    /// The same from a part of a test, which adds to what the other parts have told it.
+    pub additions: Vec<SharedDeductions>,
     /// Whether the engine ran. Local search or pruning may settle a test before it does.
     pub used_engine: bool,
     pub timings: Timings,

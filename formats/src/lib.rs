@@ -18,6 +18,6 @@ pub use read::{
 };
 pub use write::{
     Details, Drawing, Instance, Layer, PdfError, SolveOptions, UnknownLayer, bounds_json,
-    hull_bound, solution_json, spreadsheet_text, svg_to_pdf, write_ele, write_geojson,
-    write_node, write_obj,
+    hull_bound, spreadsheet_text, svg_to_pdf, write_ele, write_geojson, write_node,
+    write_obj,
 };

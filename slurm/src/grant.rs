@@ -63,10 +63,19 @@ fn least_memory_in_variables(cpus: u16) -> Option<u64> {
     by_cpus.into_iter().chain(bytes("SLURM_MEM_PER_NODE")).min()
 }
 
-/// Reads [[DAYS-]HOURS:]MINUTES:SECONDS. `None` for a word, such as UNLIMITED.
-fn parse_duration(text: &str) -> Option<Duration> {
-    const SECONDS_IN: [u64; 4] = [1, 60, 60 * 60, 24 * 60 * 60];
-    let parts = text.rsplit(['-', ':']).zip(SECONDS_IN);
+/// Reads MINUTES[:SECONDS], HOURS:MINUTES:SECONDS or DAYS-HOURS[:MINUTES[:SECONDS]]. `None`
+/// for a word, such as UNLIMITED.
+pub(crate) fn parse_duration(text: &str) -> Option<Duration> {
+    const SECONDS_IN: [u64; 4] = [24 * 60 * 60, 60 * 60, 60, 1];
+    let parts = Vec::from_iter(text.split(['-', ':']));
+    let first = if text.contains('-') {
+        0
+    } else if parts.len() == 3 {
+        1
+    } else {
+        2
+    };
+    let parts = parts.into_iter().zip(&SECONDS_IN[first..]);
     let seconds =
         parts.map(|(part, unit)| Some(u64::from(part.parse::<u32>().ok()?) * unit));
     seconds.sum::<Option<u64>>().map(Duration::from_secs)
@@ -77,10 +86,14 @@ mod tests {
     use super::*;
 
     #[test]
-    fn times_and_memory_are_read_as_squeue_prints_them() {
+    fn times_and_memory_are_read_as_slurm_writes_them() {
         let seconds = |text| parse_duration(text).map(|time| time.as_secs());
         assert_eq!(seconds("0:59"), Some(59));
         assert_eq!(seconds("1-02:08:09"), Some(94_089));
+        assert_eq!(
+            ["90", "2:00:01", "2-3", "2-3:04"].map(seconds),
+            [5_400, 7_201, 183_600, 183_840].map(Some)
+        );
         assert_eq!(seconds("UNLIMITED"), None);
         assert_eq!(memory_per_node("cpu=2,mem=2000M,node=1,billing=2"), Some(2000 << 20));
         assert_eq!(memory_per_node("cpu=4,mem=62.50G,node=2"), Some(32_000 << 20));

@@ -73,9 +73,11 @@ pub use solve::{Options, solve, solve_points};
 /// What the command, the worker and the coordinator call. It is not stable.
 #[doc(hidden)]
 pub mod driver {
+    pub use crate::candidates::{KeptCandidates, Stripe};
+    pub use crate::effort::Cores;
     pub use crate::effort::memory::{allowance_within, available};
     pub use crate::portfolio::{Ended, Portfolio};
     pub use crate::preprocess::preprocess;
     pub use crate::solve::{Machine, Run, search, search_from};
-    pub use crate::subsolvers::run_test;
+    pub use crate::subsolvers::{News, Part, Start, run_test};
 }

@@ -55,7 +55,6 @@ parameters! {
     local_search: f64 = 8.0, 0.0..=1e6, "this subsolver's share";
     restart: f64 = 7.0, 0.0..=1e6, "this subsolver's share";
     probing: f64 = 140.0, 0.0..=1e6, "this subsolver's share";
-    lns: f64 = 70.0, 0.0..=1e6, "this subsolver's share";
 
     gain_bonus: f64 = 4.0, 1.0..=1e3, "the factor on a share while its subsolver gains";
     gain_memory: f64 = 0.5, 0.0..=1.0, "the latest part of the search in which a gain counts";
@@ -74,7 +73,7 @@ parameters! {
     goal_margin: u64 = 1_000, 0..=1_000_000_000, "and at so many indices more";
     scout_patience: u64 = 200, 0..=1_000_000, "patience for each point, to find the stubborn edges";
     scout_most_patience: u64 = 500_000, 0..=10_000_000_000, "the most patience for that";
-    patience: u64 = 300_000, 0..=10_000_000_000, "of local-search, restart and lns";
+    patience: u64 = 300_000, 0..=10_000_000_000, "of local-search and restart";
     patience_per_point: u64 = 100, 0..=1_000_000, "what each point adds to that";
     patience_per_short_pair: u64 = 100, 0..=1_000_000, "what each short pair adds for local-search";
 
@@ -107,28 +106,11 @@ parameters! {
     restart_most_power: f64 = 0.85, 0.0..=2.0, "the most is the number of points to this power";
     restart_patience_growth: u64 = 3, 1..=20, "the factor on the patience of a promising direction";
 
-    lns_attempts: f64 = 1.0, 0.01..=1e3, "attempts that a first test pays for";
-    lns_first_leap: f64 = 0.26, 0.0..=10.0, "how far above the lower bound's length an attempt may aim";
-    lns_leap_fading: f64 = 0.45, 0.0..=1.0, "what each failure leaves of that";
-    lns_climb: f64 = 0.07, 0.0..=10.0, "how much further it may climb";
-    lns_around_witness: f64 = 0.35, 0.0..=1.0, "the share of neighbourhoods around the witness itself";
-    lns_in_its_metric: f64 = 0.2, 0.0..=1.0, "of those in the witness's metric; the rest take a new one";
-    lns_angle_noise: f64 = 0.4, 0.0..=3.2, "how far those stray from its direction, in radians";
-    lns_least_power: f64 = 0.4, 0.0..=2.0, "the anisotropy is the number of points to at least this power";
-    lns_most_power: f64 = 0.52, 0.0..=2.0, "and at most this";
-    lns_least_crossings: f64 = 1.1, 0.0..=1e3, "edges that an edge may cross, over the root of the points";
-    lns_most_crossings: f64 = 1.5, 0.0..=1e3, "the upper end of that";
-    lns_growth: f64 = 0.15, 0.0..=2.0, "the crossings grow with the failures to this power";
-    lns_witness_growth: f64 = 0.33, 0.0..=2.0, "the same around the witness, which cannot vary otherwise";
-    lns_patience: f64 = 2.0, 0.0..=1e3, "work for each solution, over that of building the candidates";
-    lns_witness_patience: f64 = 8.0, 0.0..=1e3, "the same around the witness, where there mostly is one";
-
     windows_first_slice: f64 = 0.06, 1e-6..=1e3, "the work of a first test";
     windows_first_centres: usize = 4, 1..=1_000_000, "the centres of a test's first window";
     windows_growth: usize = 3, 2..=100, "the factor from one window to the next";
     separators_first_limit: usize = 200, 1..=1_000_000, "edges with more separators than this wait";
 
-    probing_first_open: f64 = 4.0, 0.0..=1e3, "work at the first open threshold, in builds of the candidates";
     probing_pruning_gap: f64 = 2.0, 1.0..=1e18, "pruning comes first if the indices are this factor apart";
     probing_step_builds: f64 = 24.0, 1.0..=1e3, "work for a first step down, in builds";
     probing_step_work: f64 = 50.0, 1e-3..=1e6, "but at most this, if that pays for two builds";
@@ -141,6 +123,7 @@ parameters! {
     round_threads_per_slot: usize = 2, 1..=4_096, "a round has one slot for so many threads";
     round_groups_per_thread: usize = 2, 1..=1_000, "the groups of a slot's cases, for each thread";
     round_most_groups: usize = 8, 1..=1_000, "the most groups for one slot; each repeats shared removals";
+    round_least_gain: f64 = 0.03, 0.0..=1.0, "a slot that adds less than this share of a round's best is left out of the proof";
     round_speed: f64 = 0.7, 0.0..=1.0, "a slice of probing shrinks by its threads to this power";
     pentagons_share: f64 = 0.3, 0.0..=0.99, "pentagons are checked again when this share is left";
     compaction_share: f64 = 0.85, 0.0..=0.99, "the candidates are compacted when this share is left";

@@ -95,8 +95,7 @@ fn bound_and_search(
         .time("bounds", || with_indices(instance, non_separated, &control.share(3)));
     let mut upper =
         heuristic.non_separated.clone().unwrap_or_else(|| heuristic.hull.clone());
-    let limit = upper.edge;
-    let goal = searches.then(|| threshold::first_goal(instance, strategy, limit, &upper));
+    let goal = searches.then(|| threshold::first_goal(instance, strategy, &upper));
     let triangles = match goal.flatten().filter(|_| !effort.should_stop()) {
         Some(goal) => timings.time("local-search", || {
             let mut mesh = search(instance, mesh, goal, strategy.seed, effort);

@@ -56,20 +56,19 @@ impl Forbidden {
     }
 }
 
-/// What the local search of preprocessing avoids, given the first `upper` bound and its
-/// edge. `None` if the threshold is answered without it.
+/// What the local search of preprocessing avoids, given the first `upper` bound. `None` if
+/// the threshold is answered without it.
 pub(crate) fn first_goal(
     instance: &Instance,
     strategy: &Strategy,
-    limit: Edge,
     upper: &Bound,
 ) -> Option<Cutoff> {
     let Some(threshold) = &strategy.question.threshold else {
-        return Some(Cutoff::Below(limit));
+        return Some(Cutoff::Below(upper.edge));
     };
     if threshold.admits(upper) == Some(false) {
         return None;
     }
     Forbidden::by(threshold, instance, FARTHEST_AIM)
-        .map_or(Some(Cutoff::Below(limit)), Forbidden::cutoff)
+        .map_or(Some(Cutoff::Below(upper.edge)), Forbidden::cutoff)
 }

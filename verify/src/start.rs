@@ -27,6 +27,7 @@ pub fn checked_start(
     let triangles =
         melt_formats::read_triangles(bytes, points).map_err(|it| unreadable(&it))?;
     let mut start = Outcome::default();
+    let mut shortest = None;
     let left_out = match verify_file(points, bytes, observer) {
         Ok(Checked::Solution(verdict)) if verdict.upper_proved => {
             let text = melt_formats::decode_text(bytes).map_err(|it| unreadable(&it))?;
@@ -36,11 +37,16 @@ pub fn checked_start(
             None
         }
         Ok(Checked::Solution(_)) => Some("it has no proof".to_owned()),
-        Ok(_) => None,
+        Ok(Checked::Triangles(checked)) => {
+            shortest = Some(checked);
+            None
+        }
+        Ok(Checked::Bounds) => None,
         Err(error) if error.is_not_checked() => Some(error.to_string()),
         Err(error) => return Err(error),
     };
-    let shortest = verify_triangles_with(points, &triangles, &never_stop)?;
+    let check = || verify_triangles_with(points, &triangles, &never_stop);
+    let shortest = shortest.map_or_else(check, Ok)?;
     let lower = Bound::new(points, shortest.edge, Some(shortest.index));
     start.witness = Some((triangles, lower));
     Ok((start, left_out.map(|cause| format!("its upper bound is not used: {cause}"))))

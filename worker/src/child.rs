@@ -1,5 +1,4 @@
-//! A slot's child process, from the worker's side. It is reused from job to job, and
-//! killed when dropped.
+//! A child process, from the worker's side. It is killed when dropped.
 
 use std::io;
 use std::os::fd::OwnedFd;
@@ -12,62 +11,47 @@ use melt_solver::driver::allowance_within;
 use prost::Message;
 use tokio::io::{AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::net::UnixStream;
+use tokio::net::unix::{OwnedReadHalf, OwnedWriteHalf};
 use tokio::process::{ChildStderr, Command};
+use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender};
 use tokio::task::JoinHandle;
+use tokio_util::sync::CancellationToken;
 
+use crate::children::Children;
 use crate::command::Tree;
-use crate::job::{Job, Reply, failure, frame};
+use crate::job::{Job, Reply, Request, failure, frame};
 use crate::{CHILD_COMMAND, memory};
 
 const WATCH_INTERVAL: Duration = Duration::from_millis(50);
 const STDERR_TAIL_BYTES: usize = 600;
 
-pub(crate) struct Slot {
-    number: usize,
-    pool: Arc<memory::Pool>,
-    child: Option<Child>,
+/// How others talk to a child while it works.
+pub(crate) struct Line {
+    pub requests: UnboundedReceiver<Request>,
+    pub checkpoints: UnboundedSender<v1::Answer>,
 }
 
 pub(crate) struct Child {
     process: tokio::process::Child,
-    pid: u32,
-    socket: BufReader<UnixStream>,
+    pub pid: u32,
+    replies: BufReader<OwnedReadHalf>,
+    requests: OwnedWriteHalf,
     stderr: JoinHandle<String>,
     /// The instance whose points it holds.
     pub instance: Option<v1::Instance>,
-    slot: usize,
+    /// Whether it has run a part on that instance, and so may have kept its candidates.
+    pub has_candidates: bool,
     pool: Arc<memory::Pool>,
 }
 
-impl Slot {
-    pub(crate) fn new(number: usize, pool: Arc<memory::Pool>) -> Slot {
-        Slot { number, pool, child: None }
-    }
-
-    /// The slot's child, or a new one. An error is the worker's fault, not a task's.
-    pub(crate) fn take_child(&mut self) -> io::Result<Child> {
-        let is_alive = |mut child: Child| {
-            matches!(child.process.try_wait(), Ok(None)).then_some(child)
-        };
-        self.child.take().and_then(is_alive).map_or_else(|| self.spawn(), Ok)
-    }
-
-    /// Keeps the child for the next task, unless it sits on memory that others may need.
-    pub(crate) fn keep(&mut self, child: Child) {
-        let resident = memory::resident(child.pid);
-        if self.pool.may_idle(resident) && self.pool.update(self.number, resident).is_ok()
-        {
-            self.child = Some(child);
-        }
-    }
-
-    fn spawn(&self) -> io::Result<Child> {
+impl Child {
+    pub(crate) fn spawn(pool: Arc<memory::Pool>) -> io::Result<Child> {
         let (socket, theirs) = std::os::unix::net::UnixStream::pair()?;
         socket.set_nonblocking(true)?;
         // This path names the running program even after an upgrade has replaced it.
         let mut command = Command::new("/proc/self/exe");
         command.arg0("melt").arg(CHILD_COMMAND).env("RAYON_NUM_THREADS", "1");
-        command.env("MELT_MODEL_BYTES", self.pool.limit().to_string());
+        command.env("MELT_MODEL_BYTES", pool.limit().to_string());
         for secret in
             ["MELT_TOKEN", "MELT_WORKER_TOKEN", "MELT_DATABASE_URL", "RUST_BACKTRACE"]
         {
@@ -75,41 +59,51 @@ impl Slot {
         }
         command.stdin(OwnedFd::from(theirs)).stdout(Stdio::null()).stderr(Stdio::piped());
         let mut process = command.process_group(0).kill_on_drop(true).spawn()?;
+        let pid = process.id().unwrap_or_default();
+        let (replies, requests) = UnixStream::from_std(socket)?.into_split();
+        pool.update(pid, 0);
         Ok(Child {
-            pid: process.id().unwrap_or_default(),
-            socket: BufReader::new(UnixStream::from_std(socket)?),
+            pid,
+            replies: BufReader::new(replies),
+            requests,
             stderr: tokio::spawn(tail(process.stderr.take())),
             process,
             instance: None,
-            slot: self.number,
-            pool: self.pool.clone(),
+            has_candidates: false,
+            pool,
         })
     }
-}
 
-impl Child {
+    pub(crate) fn is_alive(&mut self) -> bool {
+        matches!(self.process.try_wait(), Ok(None))
+    }
+
     /// Returns the answers, and the child if it can take another job. Dropping the
     /// future kills the child.
     pub(crate) async fn solve(
         mut self,
         mut job: Job,
+        line: Line,
+        children: &Children,
     ) -> Result<(Vec<v1::Answer>, Option<Child>), v1::Failure> {
         // A shard may be a whole search, which must not depend on what else is running.
         let share = self.pool.share();
         job.memory = match &job.kind {
             Some(v1::task::Job::Command(task)) => task.memory_bytes.unwrap_or(share),
             Some(v1::task::Job::TestJson(_)) => {
-                allowance_within(self.pool.room_for(self.slot))
+                allowance_within(self.pool.room_for(self.pid))
             }
             _ => allowance_within(share),
         };
         let start = Instant::now();
+        let instance = Some(job.instance.clone());
+        self.has_candidates =
+            job.news.is_some() || (self.has_candidates && self.instance == instance);
+        let watch = watch(children, self.pid, &job);
         let outcome = tokio::select! {
             biased;
-            reply = exchange(&mut self.socket, &job) => reply.map_err(|_| None),
-            cause = watch(&self.pool, self.slot, self.pid, &job) => {
-                Err(Some(cause))
-            }
+            reply = self.exchange(job, line) => reply.map_err(|_| None),
+            cause = watch => Err(Some(cause)),
         };
         let failed =
             |failure| v1::Failure { seconds: start.elapsed().as_secs_f64(), ..failure };
@@ -117,12 +111,42 @@ impl Child {
             Ok(Reply { failure: Some(failure), .. }) => Err(failure),
             Ok(Reply { answer, later_answers, stuck, .. }) => {
                 let answers = std::iter::once(answer).chain(later_answers).collect();
-                self.instance = Some(job.instance);
+                self.instance = instance;
                 Ok((answers, (!stuck).then_some(self)))
             }
             Err(Some(cause)) => Err(failed(cause)),
             Err(None) => Err(failed(self.cause_of_death().await)),
         }
+    }
+
+    /// No request is left half written, so the child can take another job.
+    async fn exchange(
+        &mut self,
+        job: Job,
+        Line { mut requests, checkpoints }: Line,
+    ) -> io::Result<Reply> {
+        let has_ended = CancellationToken::new();
+        let write = async {
+            let mut next = Some(Request { job: Some(job.into()), ..Request::default() });
+            while let Some(request) = next {
+                self.requests.write_all(&frame(&request)).await?;
+                next = has_ended.run_until_cancelled(requests.recv()).await.flatten();
+            }
+            io::Result::Ok(())
+        };
+        let read = async {
+            loop {
+                let mut bytes = vec![0; self.replies.read_u64_le().await? as usize];
+                self.replies.read_exact(&mut bytes).await?;
+                let reply = Reply::decode(&bytes[..])?;
+                if !reply.is_checkpoint {
+                    has_ended.cancel();
+                    return Ok(reply);
+                }
+                drop(checkpoints.send(reply.answer));
+            }
+        };
+        Ok(tokio::try_join!(write, read)?.1)
     }
 
     async fn cause_of_death(&mut self) -> v1::Failure {
@@ -143,39 +167,38 @@ impl Child {
 
 impl Drop for Child {
     fn drop(&mut self) {
-        let _ = self.pool.update(self.slot, 0);
+        self.pool.remove(self.pid);
     }
 }
 
-async fn exchange(socket: &mut BufReader<UnixStream>, job: &Job) -> io::Result<Reply> {
-    socket.write_all(&frame(job)).await?;
-    let mut bytes = vec![0; socket.read_u64_le().await? as usize];
-    socket.read_exact(&mut bytes).await?;
-    Ok(Reply::decode(&bytes[..])?)
-}
-
-/// Returns when the child must be killed, with the cause.
-async fn watch(pool: &memory::Pool, slot: usize, pid: u32, job: &Job) -> v1::Failure {
-    let hang_limit = job.hang_limit();
+/// Ends when the child must be killed, with the cause.
+fn watch<'a>(
+    children: &'a Children,
+    pid: u32,
+    job: &Job,
+) -> impl Future<Output = v1::Failure> + use<'a> {
+    let (hang_limit, memory) = (job.hang_limit(), job.memory);
     let mut command = (!job.command.is_empty()).then(|| Tree::below(pid));
-    let killed = |cause, out_of_memory| v1::Failure {
+    let killed = move |cause, out_of_memory| v1::Failure {
         out_of_memory,
         peak_memory_bytes: memory::peak(pid),
         ..failure(cause)
     };
-    // Counting rounds leaves out any time for which the worker itself was frozen.
-    for _ in 0..hang_limit.as_millis() / WATCH_INTERVAL.as_millis() {
-        tokio::time::sleep(WATCH_INTERVAL).await;
-        // A command's own limit is its keeper's to enforce, who can save its answer.
-        let theirs = command.as_mut().map_or(0, |tree| tree.resident().min(job.memory));
-        if let Err(cause) = pool.update(slot, memory::resident(pid).max(theirs)) {
-            return killed(cause.to_string(), true);
+    async move {
+        // Counting rounds leaves out any time for which the worker itself was frozen.
+        for _ in 0..hang_limit.as_millis() / WATCH_INTERVAL.as_millis() {
+            tokio::time::sleep(WATCH_INTERVAL).await;
+            // A command's own limit is its keeper's to enforce, who can save its answer.
+            let theirs = command.as_mut().map_or(0, |tree| tree.resident().min(memory));
+            if let Err(cause) = children.weigh(pid, memory::resident(pid).max(theirs)) {
+                return killed(cause.to_string(), true);
+            }
         }
+        killed(
+            format!("the solver hung: no answer after {:.0} s", hang_limit.as_secs_f64()),
+            false,
+        )
     }
-    killed(
-        format!("the solver hung: no answer after {:.0} s", hang_limit.as_secs_f64()),
-        false,
-    )
 }
 
 /// The end of what the child wrote, such as a panic's message.

@@ -10,6 +10,25 @@ use std::time::Duration;
 use melt_proto::v1;
 use prost::Message;
 
+/// From the worker. All but a job are about the job under way, and may come too late.
+#[derive(Message)]
+pub(crate) struct Request {
+    #[prost(message, optional, boxed, tag = "1")]
+    pub job: Option<Box<Job>>,
+    /// How many cores it has from now on.
+    #[prost(uint32, optional, tag = "2")]
+    pub cores: Option<u32>,
+    /// For a part.
+    #[prost(message, optional, tag = "3")]
+    pub news: Option<v1::News>,
+    /// A part is to reply with what it has found so far.
+    #[prost(bool, tag = "4")]
+    pub checkpoint: bool,
+    /// A test is to end with what it has.
+    #[prost(bool, tag = "5")]
+    pub stop: bool,
+}
+
 /// One instance of a task.
 #[derive(Message)]
 pub(crate) struct Job {
@@ -42,6 +61,11 @@ pub(crate) struct Job {
     pub command: Vec<String>,
     #[prost(bytes = "vec", tag = "14")]
     pub folder: Vec<u8>,
+    /// The first news, if the test is a part, and the seed of its own choices.
+    #[prost(message, optional, tag = "15")]
+    pub news: Option<v1::News>,
+    #[prost(uint64, tag = "16")]
+    pub part_seed: u64,
 }
 
 impl Job {
@@ -94,6 +118,9 @@ pub(crate) struct Reply {
     /// For the first of the job's followers.
     #[prost(message, repeated, tag = "4")]
     pub later_answers: Vec<v1::Answer>,
+    /// The job goes on, and another reply follows.
+    #[prost(bool, tag = "5")]
+    pub is_checkpoint: bool,
 }
 
 impl From<v1::Answer> for Reply {

@@ -4,14 +4,20 @@
 //! It dials out, keeps nothing on disk but a running command's files, and knows nothing of
 //! the coordinator's database.
 
+mod answer;
 mod attempt;
 mod child;
+mod children;
 mod command;
+mod escort;
+mod inputs;
 mod job;
+mod lending;
 mod link;
 mod memory;
 mod shard;
 mod solve;
+mod switchboard;
 mod verify;
 mod watched;
 mod worker;

@@ -81,12 +81,12 @@ impl Link {
     }
 
     /// Holds the report through any outage. The slot stays taken meanwhile, which bounds
-    /// what a worker holds. Returns the task that its `then_claim` has leased.
+    /// what a worker holds.
     pub(crate) async fn deliver(
         &self,
         report: &v1::Report,
-    ) -> Result<Option<v1::Task>, Status> {
-        let mut receipt = self
+    ) -> Result<v1::Receipt, Status> {
+        let receipt = self
             .persist(|mut client| async move { client.deliver(report.clone()).await })
             .await?
             .into_inner();
@@ -104,7 +104,7 @@ impl Link {
             stale = receipt.stale,
             "delivered"
         );
-        Ok(receipt.tasks.pop())
+        Ok(receipt)
     }
 
     pub(crate) async fn point_set(&self, digest: &str) -> Result<Vec<u8>, Status> {

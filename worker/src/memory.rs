@@ -1,6 +1,7 @@
 //! A memory limit without cgroups, from what /proc says.
 
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::collections::HashMap;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// What the solvers may use of the machine, the control group or the `granted` bytes.
 /// A tenth is left for the worker, and for what a solver takes between two looks at it.
@@ -13,7 +14,9 @@ pub(crate) fn default_limit(granted: Option<u64>) -> u64 {
 /// use what the others leave.
 pub(crate) struct Pool {
     limit: u64,
-    resident: Vec<AtomicU64>,
+    slots: usize,
+    /// By process id.
+    resident: Mutex<HashMap<u32, u64>>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -28,7 +31,7 @@ pub(crate) struct OutOfMemory {
 
 impl Pool {
     pub(crate) fn new(limit: u64, slots: usize) -> Pool {
-        Pool { limit, resident: (0..slots).map(|_| AtomicU64::new(0)).collect() }
+        Pool { limit, slots, resident: Mutex::default() }
     }
 
     pub(crate) fn limit(&self) -> u64 {
@@ -37,29 +40,42 @@ impl Pool {
 
     /// What each slot can count on.
     pub(crate) fn share(&self) -> u64 {
-        self.limit / self.resident.len() as u64
+        self.limit / self.slots as u64
     }
 
-    /// That, or half of what the other slots leave just now if that is more.
-    pub(crate) fn room_for(&self, slot: usize) -> u64 {
-        let others = self.resident.iter().enumerate().filter(|&(other, _)| other != slot);
-        let taken: u64 = others.map(|(_, size)| size.load(Ordering::Relaxed)).sum();
+    /// That, or half of what the other children leave just now if that is more.
+    pub(crate) fn room_for(&self, pid: u32) -> u64 {
+        let taken: u64 =
+            self.sizes().iter().filter(|it| *it.0 != pid).map(|it| it.1).sum();
         self.share().max(self.limit.saturating_sub(taken) / 2)
     }
 
-    /// Notes a child's size. An error if the pool is overfull and this child the largest.
-    pub(crate) fn update(&self, slot: usize, bytes: u64) -> Result<(), OutOfMemory> {
-        self.resident[slot].store(bytes, Ordering::Relaxed);
-        let sizes = || self.resident.iter().map(|size| size.load(Ordering::Relaxed));
-        if sizes().sum::<u64>() <= self.limit || sizes().any(|other| other > bytes) {
+    /// Notes a child's size, and says whether all children fit.
+    pub(crate) fn update(&self, pid: u32, bytes: u64) -> bool {
+        let mut sizes = self.sizes();
+        sizes.insert(pid, bytes);
+        sizes.values().sum::<u64>() <= self.limit
+    }
+
+    /// The same, but an error only if this child is the largest.
+    pub(crate) fn blame(&self, pid: u32, bytes: u64) -> Result<(), OutOfMemory> {
+        if self.update(pid, bytes) || self.sizes().values().any(|&other| other > bytes) {
             return Ok(());
         }
         Err(OutOfMemory { used_mib: bytes >> 20, limit_mib: self.limit >> 20 })
     }
 
-    /// Whether a child of this size may stay for the next job.
-    pub(crate) fn may_idle(&self, bytes: u64) -> bool {
-        bytes <= self.share() / 2
+    pub(crate) fn remove(&self, pid: u32) {
+        self.sizes().remove(&pid);
+    }
+
+    /// Whether there are fewer children than slots.
+    pub(crate) fn has_vacancy(&self) -> bool {
+        self.sizes().len() < self.slots
+    }
+
+    fn sizes(&self) -> MutexGuard<'_, HashMap<u32, u64>> {
+        self.resident.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -101,8 +117,8 @@ mod tests {
     #[test]
     fn only_the_largest_child_pays_for_a_full_pool() {
         let pool = Pool::new(100, 2);
-        assert!(pool.update(0, 90).is_ok());
-        assert!(pool.update(1, 20).is_ok());
-        assert!(pool.update(0, 90).is_err());
+        assert!(pool.blame(0, 90).is_ok());
+        assert!(pool.blame(1, 20).is_ok());
+        assert!(pool.blame(0, 90).is_err());
     }
 }

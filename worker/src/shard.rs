@@ -11,7 +11,7 @@ use melt_data::{Verdict, Work};
 use melt_geometry::PointSet;
 use melt_proto::v1::quick_test::Verdict as Ending;
 use melt_proto::{MAX_QUICK_TESTS, v1};
-use melt_solver::driver::{Ended, Machine, Run, search};
+use melt_solver::driver::{Cores, Ended, Machine, Run, search};
 use melt_solver::{Control, Method, SolveError, Strategy};
 
 use crate::job::Job;
@@ -48,11 +48,12 @@ pub(crate) fn run(
     points: &Arc<PointSet>,
     job: &Job,
     strategy: &Strategy,
+    cores: &Cores,
 ) -> Result<Run, SolveError> {
     let is_whole = strategy.runs_whole();
     let machine = Machine {
         threads: strategy.threads.filter(|_| is_whole).map_or(1, usize::from),
-        cores: 1,
+        cores: cores.clone(),
         memory: job.memory,
         hand_over_at: match strategy.method {
             _ if is_whole => Work::UNLIMITED,

@@ -1,24 +1,25 @@
 //! The child process. It alone runs the solver and the verifier, so a crash, a hang or a
 //! full memory costs one task.
 
-use std::io::{self, BufReader, Write};
+use std::io;
 use std::os::fd::AsFd;
 use std::os::unix::net::UnixStream;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use melt_data::{Outcome, Progress, Test};
+use melt_data::Outcome;
 use melt_geometry::PointSet;
-use melt_proto::{pack_certificate, thin_trace, v1};
+use melt_proto::{thin_trace, v1};
 use melt_provenance::cpu_seconds;
-use melt_solver::driver::Run;
-use melt_solver::{Control, HeuristicBounds, Strategy, bounds};
+use melt_solver::driver::{Cores, KeptCandidates, Run};
+use melt_solver::{Control, Strategy, bounds};
 use nix::sys::prctl;
 use nix::sys::signal::{SigSet, Signal};
 
-use crate::job::{Job, Reply, failure, frame, permanent_failure, receive};
-use crate::watched::{self, TestStart};
-use crate::{command, memory, shard, verify};
+use crate::answer::{add_outcome, heuristic_answer};
+use crate::job::{Job, Reply, failure, permanent_failure};
+use crate::switchboard::Switchboard;
+use crate::{command, memory, shard, verify, watched};
 
 const REPLY_INTERVAL: Duration = Duration::from_millis(20);
 
@@ -33,21 +34,23 @@ pub fn serve_jobs() -> io::Result<()> {
     // Out of memory, the kernel should take this process and spare the worker.
     drop(std::fs::write("/proc/self/oom_score_adj", "1000"));
     let socket = UnixStream::from(io::stdin().as_fd().try_clone_to_owned()?);
-    let mut jobs = BufReader::new(&socket);
+    let switchboard = Switchboard::new(socket)?;
     let mut known = None;
-    while let Some(mut job) = receive(&mut jobs)? {
+    while let Some(mut job) = switchboard.next_job()? {
         memory::reset_peak();
-        let reply = points(&mut known, &mut job).and_then(|points| match &job.kind {
-            Some(v1::task::Job::Command(task)) => {
-                command::run(&points, &job, task).map(Reply::from)
-            }
-            _ => measured(|| solve(&points, &job)),
-        });
+        let reply =
+            Known::recall(&mut known, &mut job).and_then(|known| match &job.kind {
+                Some(v1::task::Job::Command(task)) => {
+                    command::run(&known.points, &job, task).map(Reply::from)
+                }
+                _ => measured(|| solve(known, &job, &switchboard)),
+            });
+        // The worker ends a child that has failed, so no test's thread is left over.
         let reply = reply.unwrap_or_else(|failure| Reply {
             failure: Some(failure),
             ..Reply::default()
         });
-        (&socket).write_all(&frame(&reply))?;
+        switchboard.reply(&reply)?;
     }
     Ok(())
 }
@@ -71,20 +74,41 @@ fn measured(
     Ok(reply)
 }
 
-fn points(
-    known: &mut Option<(v1::Instance, Arc<PointSet>)>,
-    job: &mut Job,
-) -> Result<Arc<PointSet>, v1::Failure> {
-    let uploaded = std::mem::take(&mut job.uploaded);
-    let points = match known.take().filter(|(instance, _)| *instance == job.instance) {
-        Some((_, points)) => points,
-        None => Arc::new(job.instance.point_set(&uploaded).map_err(permanent_failure)?),
-    };
-    *known = Some((job.instance.clone(), points.clone()));
-    Ok(points)
+/// What a child keeps of the last job's instance.
+pub(crate) struct Known {
+    instance: v1::Instance,
+    pub points: Arc<PointSet>,
+    pub candidates: Arc<KeptCandidates>,
 }
 
-fn solve(points: &Arc<PointSet>, job: &Job) -> Result<Reply, v1::Failure> {
+impl Known {
+    fn recall<'a>(
+        last: &'a mut Option<Known>,
+        job: &mut Job,
+    ) -> Result<&'a Known, v1::Failure> {
+        let uploaded = std::mem::take(&mut job.uploaded);
+        let known = match last.take().filter(|known| known.instance == job.instance) {
+            Some(known) => known,
+            None => Known {
+                instance: job.instance.clone(),
+                points: job
+                    .instance
+                    .point_set(&uploaded)
+                    .map_err(permanent_failure)?
+                    .into(),
+                candidates: Arc::default(),
+            },
+        };
+        Ok(last.insert(known))
+    }
+}
+
+fn solve(
+    known: &Known,
+    job: &Job,
+    switchboard: &Switchboard,
+) -> Result<Reply, v1::Failure> {
+    let points = &known.points;
     let unreadable =
         |error| failure(format!("this worker cannot read the task: {error}"));
     let start = Instant::now();
@@ -98,10 +122,14 @@ fn solve(points: &Arc<PointSet>, job: &Job) -> Result<Reply, v1::Failure> {
             points,
             job,
             &serde_json::from_str(strategy).map_err(unreadable)?,
+            &switchboard.cores,
         )?,
-        Some(v1::task::Job::TestJson(test)) => {
-            run_test(points, job, &serde_json::from_str(test).map_err(unreadable)?)?
-        }
+        Some(v1::task::Job::TestJson(test)) => watched::run(
+            known,
+            job,
+            &serde_json::from_str(test).map_err(unreadable)?,
+            switchboard,
+        )?,
         Some(v1::task::Job::Verify(_)) => {
             let verifier_verdict = Some(verify::verdict(points, &job.stored)?);
             Reply::from(v1::Answer { verifier_verdict, ..v1::Answer::default() })
@@ -111,7 +139,7 @@ fn solve(points: &Arc<PointSet>, job: &Job) -> Result<Reply, v1::Failure> {
         }
     };
     reply.answer.seconds = start.elapsed().as_secs_f64();
-    reply.answer.out_of_time = watched::is_used_up(start.elapsed(), job.time_limit());
+    reply.answer.out_of_time |= watched::is_used_up(start.elapsed(), job.time_limit());
     Ok(reply)
 }
 
@@ -138,9 +166,10 @@ fn start_search(
     points: &Arc<PointSet>,
     job: &Job,
     strategy: &Strategy,
+    cores: &Cores,
 ) -> Result<Reply, v1::Failure> {
     let start = Instant::now();
-    let run = shard::run(points, job, strategy);
+    let run = shard::run(points, job, strategy, cores);
     let Run { solution, statistics, least_length, tests, progress, is_stuck, .. } =
         run.map_err(|error| watched::test_failure(&error, start))?;
     let mut answer = heuristic_answer(&solution.heuristic);
@@ -155,64 +184,11 @@ fn start_search(
         witness: Some((solution.triangles, solution.lower)),
         refutation: Some((solution.upper, solution.certificate)),
         progress: Arc::unwrap_or_clone(progress),
-        used_engine: false,
         timings: solution.timings,
         work: statistics.work,
         total_work: statistics.total_work,
+        ..Outcome::default()
     };
     add_outcome(&mut answer, points, outcome)?;
     Ok(Reply { stuck: is_stuck, ..Reply::from(answer) })
-}
-
-fn run_test(
-    points: &Arc<PointSet>,
-    job: &Job,
-    test: &Test,
-) -> Result<Reply, v1::Failure> {
-    let witness = job.input.witness.clone().unwrap_or_default();
-    let start = TestStart {
-        witness: witness.triangles(points).map_err(permanent_failure)?,
-        progress: Progress::from_bytes(&job.input.progress),
-        memory: job.memory,
-    };
-    let ended = watched::run(points, test, start, job.time_limit())?;
-    let mut reply = Reply { stuck: ended.is_stuck, ..Reply::default() };
-    reply.answer.engine = ended.engine;
-    add_outcome(&mut reply.answer, points, ended.outcome)?;
-    Ok(reply)
-}
-
-pub(crate) fn heuristic_answer(
-    HeuristicBounds { hull, non_separated }: &HeuristicBounds,
-) -> v1::Answer {
-    v1::Answer {
-        hull: Some(hull.into()),
-        non_separated: non_separated.as_ref().map(Into::into),
-        ..v1::Answer::default()
-    }
-}
-
-fn add_outcome(
-    answer: &mut v1::Answer,
-    points: &PointSet,
-    outcome: Outcome,
-) -> Result<(), v1::Failure> {
-    if let Some((triangles, lower)) = &outcome.witness {
-        // Separators stand for any triangulation that has them, whatever its total length.
-        if answer.least_length_json.is_empty() {
-            answer.separators = v1::Witness::new(points, triangles, lower).separators;
-        }
-        answer.witness = answer.separators.is_empty().then(|| triangles[..].into());
-        answer.lower = Some(lower.into());
-    }
-    if let Some((upper, certificate)) = &outcome.refutation {
-        answer.upper = Some(upper.into());
-        answer.packed_certificate =
-            pack_certificate(certificate).map_err(permanent_failure)?;
-    }
-    answer.progress = outcome.progress.to_bytes();
-    answer.timings = outcome.timings.0;
-    answer.work = Some(outcome.work.units());
-    answer.total_work = Some(outcome.total_work.units());
-    Ok(())
 }

@@ -14,10 +14,12 @@ use tokio::time::{sleep, timeout};
 use tokio_util::sync::CancellationToken;
 use tonic::{Code, Status};
 
-use crate::child::Slot;
+use crate::attempt::Attempt;
+use crate::children::Children;
 use crate::command::AllowedCommand;
+use crate::lending::Lending;
 use crate::link::{Link, jittered};
-use crate::{attempt, memory};
+use crate::memory;
 
 /// The running program must call [`serve_jobs`](crate::serve_jobs) when this is its only
 /// argument.
@@ -35,7 +37,7 @@ const FILES_IN_RESERVE: u64 = 96;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Config {
-    /// Tasks at once, each on one core. The default is one per usable core.
+    /// The cores to use. A task takes one or more. The default is all usable ones.
     pub slots: Option<NonZeroUsize>,
     /// Bytes for all slots together. The default is nine tenths of what the machine, the
     /// control group and `granted_memory` allow.
@@ -47,6 +49,8 @@ pub struct Config {
     /// Stops after this long without a coordinator, even with results in hand. The
     /// default is never.
     pub outage_exit: Option<Duration>,
+    /// Stops after this long. The default is never.
+    pub walltime: Option<Duration>,
     /// Stops after this long without a task. The default is never.
     pub idle_exit: Option<Duration>,
     /// Takes only this sweep's tasks. The default is any.
@@ -73,19 +77,24 @@ pub enum WorkerError {
     Process(#[from] std::io::Error),
 }
 
-struct Worker {
-    link: Link,
+pub(crate) struct Worker {
+    pub link: Link,
+    pub children: Children,
+    lending: Lending,
     /// The attempts under way, by token.
     held: Mutex<HashMap<i64, (v1::Lease, CancellationToken)>>,
     beat_now: Notify,
     /// The only sweep that it works on, or empty.
-    sweep: String,
-    commands: Vec<AllowedCommand>,
+    pub sweep: String,
+    pub commands: Vec<AllowedCommand>,
+    pub walltime: Option<Duration>,
+    /// It hands its tasks over, and claims no more.
+    pub leaving: CancellationToken,
 }
 
-type Attempts = JoinSet<std::io::Result<Slot>>;
+type Attempts = JoinSet<std::io::Result<()>>;
 
-/// Works until `stop` is cancelled or the idle time is over, then hands its tasks back.
+/// Works until `stop` is cancelled or its walltime or idle time is over, then hands its tasks back.
 pub async fn run(
     connection: &Connection,
     config: Config,
@@ -100,18 +109,22 @@ pub async fn run(
     let sweep = config.sweep.clone().unwrap_or_default();
     let worker = Arc::new(Worker {
         link,
+        children: Children::new(memory::Pool::new(memory, slots)),
+        lending: Lending::new(slots),
         held: Mutex::default(),
         beat_now: Notify::new(),
         sweep,
         commands: config.commands.clone(),
+        walltime: config.walltime,
+        leaving: stop.child_token(),
     });
-    let pool = Arc::new(memory::Pool::new(memory, slots));
-    let free = (0..slots).map(|number| Slot::new(number, pool.clone())).collect();
-
-    let stop = stop.child_token();
+    let stop = &worker.leaving;
+    if let Some(walltime) = config.walltime {
+        tokio::spawn(leave_after(walltime, stop.clone()));
+    }
     let mut attempts = Attempts::new();
     let work = async {
-        let ended = worker.claim_loop(&config, free, &mut attempts, &stop).await;
+        let ended = worker.claim_loop(&config, slots, &mut attempts).await;
         stop.cancel();
         if timeout(FAREWELL, async { while attempts.join_next().await.is_some() {} })
             .await
@@ -130,6 +143,13 @@ pub async fn run(
     drop(timeout(HEARTBEAT_INTERVAL, worker.heartbeat(true)).await);
     tracing::info!("stopped");
     ended
+}
+
+async fn leave_after(walltime: Duration, leaving: CancellationToken) {
+    if timeout(walltime, leaving.cancelled()).await.is_err() {
+        tracing::info!("the walltime is nearly over");
+        leaving.cancel();
+    }
 }
 
 fn usable_slots(config: &Config) -> usize {
@@ -171,27 +191,27 @@ impl Worker {
     async fn claim_loop(
         self: &Arc<Self>,
         config: &Config,
-        mut free: Vec<Slot>,
+        slots: usize,
         attempts: &mut Attempts,
-        stop: &CancellationToken,
     ) -> Result<(), WorkerError> {
+        let stop = &self.leaving;
         let mut last_busy = Instant::now();
         while !stop.is_cancelled() {
-            let ended = match free.is_empty() {
-                true => stop.run_until_cancelled(attempts.join_next()).await.flatten(),
-                false => attempts.try_join_next(),
+            let free = slots - attempts.len();
+            let ended = match free {
+                0 => stop.run_until_cancelled(attempts.join_next()).await.flatten(),
+                _ => attempts.try_join_next(),
             };
             if let Some(ended) = ended {
-                free.push(ended.map_err(std::io::Error::other)??);
+                ended.map_err(std::io::Error::other)??;
                 last_busy = Instant::now();
                 continue;
             }
-            if free.is_empty() {
+            if free == 0 {
                 continue;
             }
-            let tasks = self.claim(free.len(), stop).await?;
-            for (task, slot) in tasks.into_iter().zip(std::iter::from_fn(|| free.pop())) {
-                attempts.spawn(self.clone().fill_slot(task, slot, stop.clone()));
+            for task in self.claim(free, stop).await?.into_iter().take(free) {
+                attempts.spawn(self.clone().fill_slot(task));
             }
             if attempts.is_empty()
                 && config.idle_exit.is_some_and(|limit| last_busy.elapsed() >= limit)
@@ -238,33 +258,21 @@ impl Worker {
     }
 
     /// Works on `first`, and on each task that a delivery brings.
-    async fn fill_slot(
-        self: Arc<Self>,
-        first: v1::Task,
-        mut slot: Slot,
-        stop: CancellationToken,
-    ) -> std::io::Result<Slot> {
+    async fn fill_slot(self: Arc<Self>, first: v1::Task) -> std::io::Result<()> {
         let mut next = Some(first);
         while let Some(task) = next {
-            next = self.attempt(&task, &mut slot, stop.child_token()).await?;
+            next = self.attempt(&task).await?;
         }
-        Ok(slot)
+        Ok(())
     }
 
-    async fn attempt(
-        &self,
-        task: &v1::Task,
-        slot: &mut Slot,
-        stop: CancellationToken,
-    ) -> std::io::Result<Option<v1::Task>> {
+    async fn attempt(&self, task: &v1::Task) -> std::io::Result<Option<v1::Task>> {
         let lease = task.lease.unwrap_or_default();
         tracing::debug!(task = lease.task, count = task.count, "claimed");
+        let stop = self.leaving.child_token();
         self.held().insert(lease.token, (lease, stop.clone()));
-        let then_claim =
-            v1::ClaimRequest { worker: None, slots: 1, sweep: self.sweep.clone() };
-        let ran =
-            attempt::run(&self.link, slot, task, &self.commands, &stop, &then_claim)
-                .await;
+        let seat = self.lending.seat(task);
+        let ran = Attempt { worker: self, task, seat, stop }.run().await;
         self.held().remove(&lease.token);
         // This result may have made the tests in the other slots pointless.
         if matches!(task.job, Some(v1::task::Job::TestJson(_))) && !self.held().is_empty()

@@ -3,14 +3,16 @@
 use std::path::Path;
 
 use anyhow::{Context, ensure};
+use melt_proto::v1;
 use melt_slurm::{Fleet, JobFolder, JobRequest};
 use melt_state::{Join, shared_files};
 use melt_worker::AllowedCommand;
 use tokio_util::sync::CancellationToken;
 
-use super::options::shell_word;
+use super::options::{human, shell_word};
 use super::session::Session;
 use super::watch::OwnerEnded;
+use super::worker::usable;
 use crate::output;
 
 /// Keeps jobs working for the sweep until `work` ends. If it has to give up, it cancels
@@ -26,6 +28,7 @@ pub(super) async fn run_during(
     let state_folder = session.state_folder().context("--slurm needs a state folder")?;
     let folder = prepare_folder(&state_folder.canonicalize()?, sweep, commands)?;
     output::note(format_args!("{sweep}: job logs go to {}", folder.path().display()));
+    warn_of_short_jobs(session, sweep, &request).await;
     let mut fleet = Fleet::new(session, sweep, folder, request);
     let work = async {
         let worked = work.await;
@@ -44,6 +47,22 @@ pub(super) async fn run_during(
         fleet.disband(outcome.is_err()).await;
     }
     outcome
+}
+
+async fn warn_of_short_jobs(session: &Session, sweep: &str, request: &JobRequest) {
+    let Some(time) = request.time else { return };
+    let name = v1::SweepName { name: sweep.into() };
+    let Ok(details) = session.connection.sweeps().describe(name).await else { return };
+    let (needed, usable) =
+        (details.get_ref().longest_task_seconds, usable(time).as_secs_f64());
+    if usable < needed {
+        output::note(format_args!(
+            "warning: --time leaves a job {} to work, and a task may need {} before it can \
+             save anything",
+            human(usable),
+            human(needed)
+        ));
+    }
 }
 
 /// Writes the script, which holds no secret, only the join file's path and the commands

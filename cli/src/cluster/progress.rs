@@ -53,15 +53,17 @@ pub(super) async fn follow(session: &Session, name: &str) -> anyhow::Result<v1::
     }
 }
 
-/// What to do about rows that no worker takes.
+/// What to do about rows that no worker takes, or gets anywhere with.
 async fn hints_at_workers(session: &Session, name: &str) -> Option<Vec<String>> {
-    // The jobs bring their own workers.
-    if session.jobs().is_some() {
-        return None;
-    }
     let mut client = session.connection.sweeps();
     let details = client.describe(v1::SweepName { name: name.into() }).await.ok()?;
-    let mut hints = Vec::from_iter(advice_on_commands(details.get_ref()));
+    let warnings = details.get_ref().warnings.iter();
+    let mut hints = Vec::from_iter(warnings.map(|warning| format!("warning: {warning}")));
+    // The jobs bring their own workers.
+    if session.jobs().is_some() {
+        return Some(hints);
+    }
+    hints.extend(advice_on_commands(details.get_ref()));
     if client.list_workers(v1::ListRequest {}).await.ok()?.get_ref().workers.is_empty() {
         let command = if session.is_remote() { "melt worker" } else { "melt sweep run" };
         hints.push(format!("no worker is connected; `{command}` starts one"));

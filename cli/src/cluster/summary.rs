@@ -66,6 +66,10 @@ pub(super) fn details(out: &mut dyn Write, details: &v1::SweepDetails) -> io::Re
     }
     table(out, &head)?;
     waiting(out, &details.waiting)?;
+    details
+        .warnings
+        .iter()
+        .try_for_each(|warning| writeln!(out, "warning: {warning}"))?;
     if !details.groups.is_empty() {
         writeln!(out)?;
         groups(out, &details.groups)?;

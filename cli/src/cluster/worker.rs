@@ -8,7 +8,6 @@ use melt_proto::{Connection, MAX_COMMANDS};
 use melt_slurm::Grant;
 use melt_state::Join;
 use melt_worker::AllowedCommand;
-use tokio_util::sync::CancellationToken;
 
 use super::options::{Credentials, Logs, parse_memory, variable};
 use super::spec;
@@ -42,7 +41,7 @@ pub(crate) struct Args {
     /// Take the defaults of --slots, --memory and --walltime from the Slurm job
     #[arg(long)]
     slurm_job: bool,
-    /// Tasks at once, each on one core [default: one per usable core]
+    /// Cores to use; a task takes one or more [default: all usable cores]
     #[arg(long, env = "MELT_SLOTS", value_name = "N")]
     #[arg(value_parser = value_parser!(u16).range(1..=4096))]
     slots: Option<u16>,
@@ -143,14 +142,12 @@ pub(super) async fn run(args: Args) -> anyhow::Result<()> {
     let stop = super::interruption()?;
     if let Some(walltime) = args.walltime.or(grant.time_left) {
         tracing::info!(walltime_seconds = walltime.as_secs(), "the time is limited");
-        tokio::spawn(stop_before(walltime, stop.clone()));
+        config.walltime = Some(usable(walltime));
     }
     Ok(melt_worker::run(&connection, config, stop).await?)
 }
 
-async fn stop_before(walltime: Duration, stop: CancellationToken) {
-    let margin = (walltime / 5).min(MAX_WALLTIME_MARGIN);
-    tokio::time::sleep(walltime - margin).await;
-    tracing::info!("the walltime is nearly over");
-    stop.cancel();
+/// How much of its `walltime` a worker works for.
+pub(super) fn usable(walltime: Duration) -> Duration {
+    walltime - (walltime / 5).min(MAX_WALLTIME_MARGIN)
 }

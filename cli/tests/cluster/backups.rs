@@ -110,7 +110,8 @@ fn a_sweep_that_was_saved_midway_goes_on() {
     let mut actor = Actor::new(&cluster);
     let mut shards = actor.claim_many(3);
     shards.sort_by_key(|shard| shard.instance.as_ref().unwrap().seed);
-    let progress = Progress::sample(u64::MAX, &[[0, 1, 2]]).to_bytes();
+    let progress =
+        Progress::sample(open.rough.lower.index.unwrap() + 1, &[[0, 1, 2]]).to_bytes();
     let rough = v1::Answer { progress: progress.clone(), ..answer(&open.rough) };
     actor.deliver(&shards[0], vec![rough], None);
     let third = optimum(points(OpenInstance::SIZE as usize, open.seed + 2));

@@ -10,6 +10,7 @@ mod harness;
 mod head;
 mod multi_cluster;
 mod operation;
+mod parts;
 mod protocol;
 mod questions;
 mod repeating;

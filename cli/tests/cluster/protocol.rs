@@ -220,8 +220,9 @@ fn progress_adds_up_across_tests_coordinators_and_a_retry() {
     let mut actor = Actor::new(&cluster);
     actor.answer_next(vec![answer(&open.rough)]);
     let triangles = [[0, 1, 2], [0, 3, 4]];
+    let threshold = open.rough.lower.index.unwrap() + 1;
     for (triangle, seconds) in triangles.into_iter().zip([1.0, 60.0]) {
-        let progress = Progress::sample(9, &[triangle]).to_bytes();
+        let progress = Progress::sample(threshold, &[triangle]).to_bytes();
         actor.answer_next(vec![v1::Answer { progress, seconds, ..Default::default() }]);
     }
     assert_eq!(cluster.finish("s")[0]["status"], "bounded");
@@ -232,7 +233,10 @@ fn progress_adds_up_across_tests_coordinators_and_a_retry() {
     let mut actor = Actor::new(&cluster);
     let test = actor.claim();
     let input = block_on(actor.client.fetch_test_input(test.lease.unwrap())).unwrap();
-    assert_eq!(input.get_ref().progress, Progress::sample(9, &triangles).to_bytes());
+    assert_eq!(
+        input.get_ref().progress,
+        Progress::sample(threshold, &triangles).to_bytes()
+    );
     actor.deliver(&test, vec![answer(&open.best)], None);
     assert_eq!(cluster.count("solutions WHERE length(progress) > 0"), 0);
 }
@@ -300,6 +304,7 @@ fn a_delivery_brings_the_next_task_of_the_wanted_sweep() {
             instance: task.instance.clone(),
             answers: vec![answer(&optimum(points(20, seed)))],
             next: None,
+            outlasted_seconds: 0.0,
             then_claim: Some(v1::ClaimRequest {
                 worker: None,
                 slots: 1,

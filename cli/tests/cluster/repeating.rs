@@ -3,11 +3,7 @@
 use nix::sys::signal::Signal;
 use serde_json::Value;
 
-use crate::harness::{Actor, Cluster, Row, assert_has, signal, uniform, wait_for};
-
-fn dense(name: &str, settings: &str, points: u32, count: u32, solvers: &str) -> String {
-    uniform(name, settings, &[points], count, solvers).replace("uniform", "normal")
-}
+use crate::harness::{Actor, Cluster, Row, assert_has, dense, signal, uniform, wait_for};
 
 fn repeatable(rows: Vec<Row>) -> Vec<Row> {
     let is_repeatable = |column: &String| {
@@ -23,8 +19,7 @@ fn repeatable(rows: Vec<Row>) -> Vec<Row> {
 
 #[test]
 fn with_a_work_limit_neither_workers_nor_kills_change_a_result() {
-    const SOLVERS: &str =
-        "[[solvers]]\nseeds = [1, 2]\n[[solvers]]\nthreads = 3\nparams = { lns = 'off' }";
+    const SOLVERS: &str = "[[solvers]]\nseeds = [1, 2]\n[[solvers]]\nthreads = 3\nparams = { restart = 'off' }";
     let cluster = Cluster::with_lease("3s");
     let worker = cluster.worker("");
     cluster.submit(&dense("calm", "work_limit = 0.15", 200, 4, SOLVERS));
@@ -49,7 +44,7 @@ fn with_a_work_limit_neither_workers_nor_kills_change_a_result() {
         let points = cluster.folder.ok(&format!("generate normal -n 200 --seed {seed}"));
         cluster.folder.write("points.xy", points);
         let solve =
-            "solve points.xy --json --threads 3 --work-limit 0.15 --param lns=off";
+            "solve points.xy --json --threads 3 --work-limit 0.15 --param restart=off";
         let alone: Value = serde_json::from_str(&cluster.folder.ok(solve)).unwrap();
         for column in ["work", "total_work"] {
             assert_eq!(alone[column].as_f64(), row[column].parse().ok());

@@ -6,8 +6,8 @@ use std::os::unix::fs::PermissionsExt;
 use nix::sys::signal::Signal;
 
 use crate::harness::{
-    answers, assert_has, is_alive, parse_csv, repository, signal, uniform, wait_for,
-    wait_until,
+    ONLY_PROBING, answers, assert_has, dense, is_alive, parse_csv, repository, signal,
+    uniform, wait_for, wait_until,
 };
 use crate::site::{Host, Site, inner, signal_all};
 use crate::slurm::{PROGRAMS, Slurm};
@@ -233,4 +233,21 @@ fn the_batch_script_fits_each_worker_to_its_own_job() {
         assert_has(&log, expected);
         assert_has(&log, "walltime_seconds=93");
     }
+}
+
+#[test]
+#[ignore = "needs root, namespaces and Slurm"]
+fn one_hard_instance_gets_further_jobs_and_a_short_time_a_warning() {
+    let Some(site) = Site::new(&PROGRAMS) else { return };
+    let slurm = Slurm::start(&site);
+    let login = site.host("login1");
+    site.home.write("s.toml", dense("s", "time_limit = '1h'", 2_000, 1, ONLY_PROBING));
+    let mut head = login.spawn("melt sweep run s.toml --slurm --max-jobs 2 -- -c 1 -t 3");
+    head.logs("warning: --time leaves a job");
+    working_jobs(&slurm, &login, "s", 2);
+    wait_until("a part in each job", || {
+        login.ok("melt sweep workers").matches("by probing").count() == 2
+    });
+    signal(inner(&head), Signal::SIGINT);
+    head.exits(1);
 }

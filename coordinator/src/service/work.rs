@@ -19,7 +19,9 @@ use crate::error::Result;
 use crate::ids::TaskId;
 use crate::protocols;
 use crate::store::locked::Locked;
-use crate::store::{Database, claim, point_sets, solutions, verification, workers};
+use crate::store::{
+    Database, additions, claim, point_sets, solutions, verification, workers,
+};
 use crate::text::storable;
 
 const CLAIM_WAIT: Duration = Duration::from_secs(1);
@@ -104,7 +106,7 @@ async fn commit(
         deliveries.iter().map(|delivery| locked.set.deliver(delivery)).collect();
     let stored = locked.commit().await?;
     revocations.announce(&stored.removed_tasks);
-    if stored.offers_work() {
+    if receipts.iter().any(|receipt| receipt.news.is_none()) && stored.offers_work() {
         shared.new_work.notify_waiters();
     }
     for (delivery, receipt) in deliveries.iter().zip(&receipts) {
@@ -184,7 +186,16 @@ impl Work for WorkService {
         admit(&mut report.worker)?;
         let then_claim = report.then_claim.take();
         let worker = report.worker.clone();
+        let checkpoint = match report.next {
+            Some(v1::report::Next::Checkpoint(checkpoint)) => {
+                report.lease.zip(Some(checkpoint))
+            }
+            _ => None,
+        };
         let mut receipt = self.deliveries.call(self.checker.check(report).await?).await?;
+        if let (Some(news), Some((lease, checkpoint))) = (&mut receipt.news, checkpoint) {
+            additions::add_to(news, &self.database, lease, checkpoint).await?;
+        }
         if let Some(request) = then_claim {
             // The report is stored, whatever becomes of this.
             let request = v1::ClaimRequest { worker, ..request };

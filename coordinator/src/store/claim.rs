@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use melt_proto::v1;
+use melt_solver::driver::Portfolio;
 
 use super::cutting::{self, Purpose};
 use super::locked::Locked;
@@ -63,6 +64,7 @@ const LEASE: &str = "
         ORDER BY test IS NULL, id LIMIT cardinality($2) FOR UPDATE SKIP LOCKED) AS ids)
     UPDATE tasks t SET token = nextval('attempt_tokens'),
         worker = $2[array_position((SELECT ids FROM free), id)],
+        counted_work = 0, counted_cpu_seconds = 0,
         claimed_at = now(), lease_until = now() + make_interval(secs => $3),
         spent = CASE WHEN test IS NULL THEN 0
                      ELSE (SELECT seconds FROM results WHERE id = t.result_id) END
@@ -270,6 +272,8 @@ impl<'a> Round<'a> {
 
 impl Leased {
     fn into_message(self, series: &Series) -> Result<v1::Task> {
+        let test = self.test.as_deref().and_then(|test| serde_json::from_str(test).ok());
+        let is_part = test.as_ref().is_some_and(Portfolio::divides);
         let job = match self.test {
             Some(test) => v1::task::Job::TestJson(test),
             None if self.verifies => v1::task::Job::Verify(v1::Verify {}),
@@ -293,6 +297,7 @@ impl Leased {
             count: self.count as u32,
             time_limit_seconds,
             job: Some(job),
+            search: if is_part { self.result_id.0 } else { 0 },
         })
     }
 }
@@ -328,10 +333,12 @@ async fn widen(
         sqlx::query_scalar(NARROWEST_SEARCHES).bind(sweep).bind(searches).bind(abilities);
     let results: Vec<ResultId> = query.fetch_all(database).await?;
     let mut locked = Locked::begin(database, &[], &results).await?;
+    // The workers of earlier protocols would each run the whole test.
+    let take_parts = abilities.contains(&QUESTIONS);
     let mut left = slots;
     for (position, &result) in results.iter().enumerate() {
         let even_share = left.div_ceil(results.len() - position);
-        left = left.saturating_sub(locked.set.widen(result, even_share));
+        left = left.saturating_sub(locked.set.widen(result, even_share, take_parts));
     }
     Ok(locked.commit().await?.offers_work())
 }

@@ -1,5 +1,6 @@
 //! What a sweep's summary shows: its troubles, and a short table of its results.
 
+use melt_data::Test;
 use melt_proto::v1;
 use sqlx::types::Json;
 
@@ -9,6 +10,7 @@ use crate::ids::{ResultId, SweepId};
 use crate::protocols::QUESTIONS;
 use crate::records::ResultRow;
 use crate::solver::Solver;
+use crate::text::too_short;
 
 /// The table reads every result, which beyond this many would keep the user waiting.
 const MOST_GROUPED_ROWS: u64 = 2_000_000;
@@ -41,6 +43,20 @@ const WAITING: &str = "
         AND (needs <> $2 OR needs = $2 AND EXISTS (SELECT FROM alive))
     GROUP BY solver ORDER BY solver";
 
+/// The tasks that have been handed back with nothing to show for a whole walltime.
+const OUTLASTING: &str = "
+    SELECT result_id, outlasted_seconds FROM tasks
+    WHERE sweep_id = $1 AND outlasted_seconds IS NOT NULL ORDER BY id LIMIT 20";
+
+/// For each kind of test that some open or bounded results have given up, the last cause.
+const GIVEN_UP: &str = "
+    SELECT r.instance, t.test, t.error FROM unnest(ARRAY['bounded', 'open']) wanted, LATERAL (
+        SELECT id, instance FROM results WHERE sweep_id = $1 AND status = wanted
+        ORDER BY id + 0 LIMIT 20) r, LATERAL (
+        SELECT DISTINCT ON (test -> 'model') test, error FROM tests
+        WHERE result_id = r.id AND verdict = 'unknown' AND error IS NOT NULL AND NOT superseded
+        ORDER BY test -> 'model', id DESC) t";
+
 pub(crate) async fn describe(
     database: &Database,
     name: &str,
@@ -51,6 +67,9 @@ pub(crate) async fn describe(
     let mut details = v1::SweepDetails {
         shortest_time_limit_seconds: shortest,
         longest_time_limit_seconds: longest,
+        longest_task_seconds: longest_task(database, id, sweep.time_limit_seconds)
+            .await?,
+        warnings: warnings(database, id).await?,
         waiting: waiting(database, id).await?,
         skipped: sweeps::skipped_files(database, id).await?,
         unsolved: rows(database, UNSOLVED, id).await?,
@@ -88,4 +107,35 @@ async fn waiting(database: &Database, sweep: SweepId) -> Result<Vec<v1::WaitingS
         v1::WaitingSolver { solver, command: settings.command, rows: rows as u64 }
     });
     Ok(waiting.collect())
+}
+
+async fn longest_task(
+    database: &Database,
+    sweep: SweepId,
+    time_limit: f64,
+) -> Result<f64> {
+    let query = sqlx::query_scalar("SELECT strategy FROM solvers WHERE sweep_id = $1");
+    let solvers: Vec<Json<Solver>> = query.bind(sweep).fetch_all(database).await?;
+    Ok(solvers.iter().map(|it| it.longest_task_seconds(time_limit)).fold(0.0, f64::max))
+}
+
+async fn warnings(database: &Database, sweep: SweepId) -> Result<Vec<String>> {
+    let tasks: Vec<(ResultId, f64)> =
+        sqlx::query_as(OUTLASTING).bind(sweep).fetch_all(database).await?;
+    let series =
+        series::of_results(database, &Vec::from_iter(tasks.iter().map(|it| it.0)))
+            .await?;
+    let restarting = tasks.into_iter().filter_map(|(id, seconds)| {
+        let instance = series.get(&id.series())?.instance_name(id);
+        Some(format!(
+            "{instance}: its task has to start again, since {}",
+            too_short(seconds)
+        ))
+    });
+    let tests: Vec<(String, Json<Test>, String)> =
+        sqlx::query_as(GIVEN_UP).bind(sweep).fetch_all(database).await?;
+    let given_up = tests.into_iter().map(|(instance, test, cause)| {
+        format!("{instance}: a test by {} was given up: {cause}", test.kind)
+    });
+    Ok(restarting.chain(given_up).collect())
 }

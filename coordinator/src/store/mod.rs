@@ -1,5 +1,6 @@
 //! All SQL that changes anything, and the reads that the gRPC services need.
 
+pub(crate) mod additions;
 pub(crate) mod backup;
 mod binary_result;
 pub(crate) mod claim;

@@ -2,11 +2,14 @@
 
 use std::sync::Arc;
 
+use melt_data::TestKind;
 use melt_proto::v1;
+use sqlx::types::Json;
 
 use super::{Database, series};
 use crate::error::Result;
-use crate::ids::{ResultId, TaskId};
+use crate::ids::{ResultId, SweepId, TaskId};
+use crate::transitions::MAX_PARALLEL_TESTS;
 
 /// For each lease, how many instances it covers from the one beside it: none, unless it
 /// is its task's latest and that is the task's first.
@@ -61,4 +64,23 @@ pub(crate) async fn lengths(database: &Database) -> Result<(i64, i64)> {
     let query =
         sqlx::query_as("SELECT count(*) - count(worker), count(worker) FROM tasks");
     Ok(query.fetch_one(database).await?)
+}
+
+/// The slots beyond its first that each search which has come to probing could use next. It
+/// asks for twice what it has, so that one which ends soon has not asked for much.
+pub(super) async fn further_slots(database: &Database, sweep: SweepId) -> Result<u64> {
+    /// Most searches that are younger end before a job has started.
+    const LEAST_SECONDS: f64 = 5.0;
+    const FURTHER: &str = "
+        SELECT coalesce(sum(least(2 * slots, (strategy ->> 'threads')::bigint, $3) - 1), 0)::bigint
+        FROM (
+            SELECT result_id, count(*) AS slots FROM tasks
+            WHERE sweep_id = $1 AND test IS NOT NULL
+            GROUP BY result_id HAVING bool_or(test -> 'model' = $2)
+        ) t, LATERAL (SELECT solver, seconds FROM results WHERE id = result_id OFFSET 0) r
+        JOIN solvers ON sweep_id = $1 AND name = r.solver
+        WHERE seconds >= $4";
+    let query = sqlx::query_scalar(FURTHER).bind(sweep).bind(Json(TestKind::Probing));
+    let query = query.bind(MAX_PARALLEL_TESTS as i64).bind(LEAST_SECONDS);
+    Ok(query.fetch_one(database).await.map(|slots: i64| slots as u64)?)
 }

@@ -23,13 +23,17 @@ const PAGE_ROWS: i64 = 1000;
 const PAGE: &str = "
     SELECT to_json(r) AS row, revision, witness, certificate, progress, least_length,
         (SELECT coalesce(json_agg(t ORDER BY id), '[]') FROM tests t
-         WHERE result_id = sized.id) AS tests
+         WHERE result_id = sized.id) AS tests,
+        ARRAY(SELECT content FROM additions WHERE $5 AND result_id = sized.id ORDER BY id)
+            AS additions
     FROM (
         SELECT r.id, r, r.xmin::text::bigint AS revision, s.*,
             coalesce(sum(bytes) OVER earlier, 0) AS bytes_before
         FROM results r LEFT JOIN LATERAL (
             SELECT *, length(witness) + length(certificate)
                 + coalesce(length(progress), 0) + coalesce(octet_length(least_length), 0)
+                + (SELECT coalesce(sum(length(content)), 0) FROM additions
+                   WHERE $5 AND result_id = r.id)
                 AS bytes
             FROM solutions WHERE result_id = r.id OFFSET 0) s ON true
         WHERE r.id >= $1 AND r.id < $2
@@ -46,6 +50,7 @@ pub(super) struct Stored {
     pub witness: Option<Vec<u8>>,
     pub certificate: Option<Vec<u8>>,
     pub progress: Option<Vec<u8>>,
+    pub additions: Vec<Vec<u8>>,
     pub least_length: Option<String>,
     pub tests: Json<Vec<TestRow>>,
 }
@@ -78,9 +83,15 @@ impl Stored {
 pub(super) async fn page(
     database: &Database,
     ids: Range<ResultId>,
+    with_additions: bool,
 ) -> Result<Vec<Stored>> {
     let query = sqlx::query_as(PAGE).bind(ids.start).bind(ids.end);
-    Ok(query.bind(PAGE_ROWS).bind(PAGE_BYTES).fetch_all(database).await?)
+    Ok(query
+        .bind(PAGE_ROWS)
+        .bind(PAGE_BYTES)
+        .bind(with_additions)
+        .fetch_all(database)
+        .await?)
 }
 
 /// The id of the result that a user means.
@@ -161,7 +172,7 @@ impl Loaded {
 }
 
 pub(crate) async fn load(database: &Database, id: ResultId) -> Result<Loaded> {
-    let stored = page(database, id..id.plus(1)).await?.pop();
+    let stored = page(database, id..id.plus(1), false).await?.pop();
     let stored =
         stored.filter(|stored| stored.witness.is_some()).ok_or_else(no_witness)?;
     let row = stored.row.clone();

@@ -5,7 +5,7 @@ use sqlx::Row;
 use sqlx::postgres::PgRow;
 
 use super::locked::{self, Locked};
-use super::{Database, cutting};
+use super::{Database, cutting, queue};
 use crate::error::{Error, Result};
 use crate::ids::{ResultId, SweepId};
 
@@ -42,7 +42,12 @@ pub(crate) async fn list(database: &Database) -> Result<Vec<v1::Sweep>> {
 pub(crate) async fn get(database: &Database, name: &str) -> Result<v1::Sweep> {
     let query = sqlx::query(select_sweeps!("AND name = $1")).bind(name);
     let row = query.fetch_optional(&database.with_fixed_plans()).await?;
-    sweep(&row.ok_or_else(|| Error::no_sweep(name))?)
+    let row = row.ok_or_else(|| Error::no_sweep(name))?;
+    let mut sweep = sweep(&row)?;
+    if sweep.open > 0 {
+        sweep.further_slots = queue::further_slots(database, row.try_get("id")?).await?;
+    }
+    Ok(sweep)
 }
 
 pub(super) async fn id(database: &Database, name: &str) -> Result<SweepId> {
@@ -183,9 +188,10 @@ pub(crate) async fn delete(database: &Database, name: &str) -> Result<()> {
 async fn delete_hidden(database: &Database, sweep: SweepId) -> Result<()> {
     const FILES: &str =
         "SELECT DISTINCT digest FROM series WHERE sweep_id = $1 AND digest IS NOT NULL";
-    const DELETE_ROWS: [&str; 6] = [
+    const DELETE_ROWS: [&str; 7] = [
         "DELETE FROM tasks WHERE sweep_id = $1",
         "DELETE FROM tests USING results r WHERE result_id = r.id AND sweep_id = $1",
+        "DELETE FROM additions USING results r WHERE result_id = r.id AND sweep_id = $1",
         "DELETE FROM solutions USING results r WHERE result_id = r.id AND sweep_id = $1",
         "DELETE FROM results WHERE sweep_id = $1",
         "DELETE FROM tallies WHERE sweep_id = $1",
@@ -225,6 +231,7 @@ fn sweep(row: &PgRow) -> Result<v1::Sweep> {
         optimal: count("optimal")?,
         bounded: count("bounded")?,
         answered: count("answered")?,
+        further_slots: 0,
         done: count("done")?,
         failed: count("failed")?,
         solver_seconds: row.try_get::<f64, _>("seconds")?.max(0.0),

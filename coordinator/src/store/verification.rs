@@ -90,7 +90,8 @@ pub(crate) async fn results(
     let task: Option<(ResultId, i32)> =
         query.bind(lease.task).bind(lease.token).fetch_optional(database).await?;
     let (first, count) = task.ok_or_else(Error::task_moved_on)?;
-    let stored: Vec<Stored> = solutions::page(database, first..first.plus(count)).await?;
+    let stored: Vec<Stored> =
+        solutions::page(database, first..first.plus(count), false).await?;
     let series = series::of_results(database, &[first]).await?.remove(&first.series());
     let series = series.ok_or_else(Error::task_moved_on)?;
     let mut results = Vec::new();

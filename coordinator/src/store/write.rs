@@ -7,7 +7,7 @@ use sqlx::{AssertSqlSafe, SqlSafeStr};
 
 use super::binary_result::{BinaryResult, OR_REPLACE};
 use super::database::Session;
-use super::{ended_tests, json};
+use super::{additions, ended_tests, json};
 use crate::error::Result;
 use crate::records::{Tally, Task};
 use crate::transitions::{HeldResult, Replacements, WorkingSet};
@@ -17,23 +17,29 @@ const DELETE_TASKS: &str = "DELETE FROM tasks WHERE id = ANY($1)";
 /// New tasks have ids from -1 down, in the order in which they were queued.
 const WRITE_TASKS: &str = "
     INSERT INTO tasks (id, sweep_id, result_id, count, test, verifies, failures,
-                       lost_leases, peak_memory, token, worker, not_before)
+                       lost_leases, peak_memory, token, worker, not_before,
+                       counted_work, counted_cpu_seconds, outlasted_seconds)
     OVERRIDING SYSTEM VALUE
     SELECT CASE WHEN id < 0 THEN nextval('tasks_id_seq') ELSE id END, sweep_id, result_id,
         count, test, verifies, failures, lost_leases, peak_memory, token, worker,
-        now() + make_interval(secs => backoff)
+        now() + make_interval(secs => backoff),
+        counted_work, counted_cpu_seconds, outlasted_seconds
     FROM json_to_recordset($1::json) AS t (
         id bigint, sweep_id int, result_id bigint, count int, test jsonb, verifies bool,
         failures int, lost_leases int, peak_memory bigint, token bigint, worker text,
-        backoff float8)
+        backoff float8, counted_work float8, counted_cpu_seconds float8,
+        outlasted_seconds float8)
     ON CONFLICT (id) DO UPDATE SET result_id = excluded.result_id, count = excluded.count,
         failures = excluded.failures, lost_leases = excluded.lost_leases,
-        peak_memory = excluded.peak_memory,
+        peak_memory = excluded.peak_memory, counted_work = excluded.counted_work,
+        counted_cpu_seconds = excluded.counted_cpu_seconds,
+        outlasted_seconds = excluded.outlasted_seconds,
         token = excluded.token, worker = excluded.worker, not_before = excluded.not_before";
 
 const DELETE_RESULTS: &str = "
     WITH solutions AS (DELETE FROM solutions WHERE result_id = ANY($1)),
-        tests AS (DELETE FROM tests WHERE result_id = ANY($1))
+        tests AS (DELETE FROM tests WHERE result_id = ANY($1)),
+        additions AS (DELETE FROM additions WHERE result_id = ANY($1))
     DELETE FROM results WHERE id = ANY($1)";
 
 const INSERT_RESULTS: &str = "
@@ -95,6 +101,8 @@ pub(super) async fn all(db: &mut Session, set: &WorkingSet) -> Result<()> {
     results(db, INSERT_RESULTS, &new).await?;
     results(db, AssertSqlSafe(format!("{UPDATE_RESULTS} {OR_REPLACE}")), &old).await?;
     ended_tests::insert(db, &set.ended_tests).await?;
+    additions::insert(db, &set.additions).await?;
+    additions::forget_outside_bounds(db, &old).await?;
     for (sweep, tally) in &set.tallies {
         if *tally != Tally::default() {
             let query = sqlx::query(ADD_TO_TALLY).bind(sweep);

@@ -22,6 +22,7 @@ const BACKOFF_GROWTH: f64 = 4.0;
 /// The time constant of the SQL function `decayed`. A longer task's earlier usage has
 /// faded by its end.
 const MAX_USAGE_SECONDS: f64 = 15.0;
+const OTHER_KIND: &str = "the answer is not of the task's kind";
 
 impl WorkingSet {
     pub(crate) fn deliver(&mut self, delivery: &Delivery) -> v1::Receipt {
@@ -34,12 +35,15 @@ impl WorkingSet {
         else {
             return v1::Receipt { stale: true, ..v1::Receipt::default() };
         };
+        if let Next::Checkpoint = delivery.next {
+            return self.take_checkpoint(task, delivery);
+        }
         let mut next = delivery.next.clone();
         let mut usage =
             if let Next::Failed(failure) = &next { failure.seconds } else { 0.0 };
         for answer in delivery.answers.iter().take(task.count as usize) {
             if !self.fits(&task, answer) {
-                next = Next::Rejected("the answer is not of the task's kind".into());
+                next = Next::Rejected(OTHER_KIND.into());
                 break;
             }
             usage += answer.seconds;
@@ -48,28 +52,39 @@ impl WorkingSet {
             }
             match &answer.verifier_verdict {
                 Some(verdict) => self.record_verdict(&task, &delivery.worker, verdict),
-                None => self.record_answer(&task, &delivery.worker, answer),
+                None => self.record_answer(&task, delivery, answer),
             }
             task = rest_of(&task, 1);
         }
         self.tally(task.sweep_id).usage += usage.min(MAX_USAGE_SECONDS);
-        let mut receipt = v1::Receipt::default();
         match next {
             _ if task.count == 0 => {}
-            Next::HandedBack => self.put(Task { token: None, worker: None, ..task }),
+            Next::HandedBack | Next::Checkpoint => {
+                let longest = [task.outlasted_seconds, delivery.outlasted_seconds];
+                let outlasted_seconds = longest.into_iter().flatten().reduce(f64::max);
+                self.put(Task { token: None, worker: None, outlasted_seconds, ..task });
+            }
             Next::StillRunning => {
                 let task = self.narrow(task, 1);
                 self.put(task);
             }
             Next::Failed(failure) => self.fail(task, &delivery.worker, &failure),
-            Next::Rejected(reason) => {
-                let cause = format!("the coordinator rejected the answer: {reason}");
-                let failure = v1::Failure { cause, ..v1::Failure::default() };
-                self.fail(task, &delivery.worker, &failure);
-                receipt.rejection = reason;
-            }
+            Next::Rejected(reason) => return self.reject(task, &delivery.worker, reason),
         }
-        receipt
+        v1::Receipt::default()
+    }
+
+    fn take_checkpoint(&mut self, task: Task, delivery: &Delivery) -> v1::Receipt {
+        if !task.is_part() || delivery.answers.iter().any(|it| !self.fits(&task, it)) {
+            return self.reject(task, &delivery.worker, OTHER_KIND.into());
+        }
+        v1::Receipt { news: self.checkpoint(task, delivery), ..v1::Receipt::default() }
+    }
+
+    fn reject(&mut self, task: Task, worker: &v1::Worker, reason: String) -> v1::Receipt {
+        let cause = format!("the coordinator rejected the answer: {reason}");
+        self.fail(task, worker, &v1::Failure { cause, ..v1::Failure::default() });
+        v1::Receipt { rejection: reason, ..v1::Receipt::default() }
     }
 
     /// Returns a task to the queue if its lease has run out, and says whether it had.
@@ -112,6 +127,7 @@ impl WorkingSet {
         };
         let series = self.series_of(task.result_id);
         (series.settings.minimises() || answer.least_length.is_none())
+            && (task.is_part() || answer.additions.is_empty())
             && (task.test.is_some() || parts == Parts::after_preprocessing(series))
     }
 
@@ -167,6 +183,7 @@ fn rest_of(task: &Task, skipped: i32) -> Task {
         count: task.count - skipped,
         failures: 0,
         peak_memory: 0,
+        outlasted_seconds: None,
         ..task.clone()
     }
 }

@@ -5,6 +5,7 @@
 //! result, its bounds and its follow-up tasks commit together.
 
 mod attempts;
+mod parts;
 mod recording;
 mod search;
 #[cfg(test)]
@@ -15,7 +16,9 @@ use std::collections::{BTreeMap, HashMap};
 
 use melt_data::Progress;
 
-use crate::ids::{ResultId, SeriesId, SweepId, TaskId};
+pub(crate) use self::search::MAX_PARALLEL_TESTS;
+use crate::delivery::Addition;
+use crate::ids::{ResultId, SeriesId, SweepId, TaskId, Token};
 use crate::records::{ResultRow, Series, Status, Tally, Task, TestRow};
 use crate::shape;
 
@@ -29,6 +32,7 @@ pub(crate) struct WorkingSet {
     pub removed_tasks: Vec<TaskId>,
     pub removed_results: Vec<ResultId>,
     pub ended_tests: Vec<(ResultId, TestRow)>,
+    pub additions: Vec<(ResultId, Token, Addition)>,
     pub tallies: BTreeMap<SweepId, Tally>,
 }
 

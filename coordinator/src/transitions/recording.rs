@@ -11,14 +11,18 @@ use crate::text::storable;
 use crate::trace;
 
 impl WorkingSet {
+    /// Returns whether a bound has moved.
     pub(super) fn absorb(
-        &self,
+        &mut self,
         held: &mut HeldResult,
         task: &Task,
         worker: &v1::Worker,
         answer: &CheckedAnswer,
-    ) {
+    ) -> bool {
         let row = &mut held.row;
+        let token = task.token.unwrap_or_default();
+        self.additions
+            .extend(answer.additions.iter().map(|it| (row.id, token, it.clone())));
         let series = self.series_of(row.id);
         let mut portfolio = self.portfolio(row);
         let outcome = &answer.outcome;
@@ -27,15 +31,19 @@ impl WorkingSet {
         let before =
             if task.test.is_some() { row.measures.total_work } else { Some(0.0) };
         let total = before.filter(|_| answer.counts_work).map(Work::from_units);
-        row.measures.total_work = total.map(|total| (total + outcome.total_work).units());
+        let uncounted = outcome.total_work - Work::from_units(task.counted_work);
+        row.measures.total_work = total.map(|total| (total + uncounted).units());
         row.measures.work = total.map(|_| portfolio.now.units());
         add_processor_time(row, task, worker, answer.cpu_seconds);
         row.seconds = row.seconds.max(task.spent + answer.seconds);
         row.timings.add(&outcome.timings);
         row.peak_memory = row.peak_memory.max(answer.peak_memory).max(task.peak_memory);
+        let others = self.tests_of(row.id).into_iter().map(|(other, _)| other);
+        // One whose lease has run out may still be at work.
+        let begun =
+            Vec::from_iter(others.filter(|it| it.id != task.id && it.token.is_some()));
         if !series.settings.runs_command() {
-            let others = self.tests_of(row.id).into_iter();
-            let running = others.filter(|(other, _)| other.worker.is_some()).count();
+            let running = begun.iter().filter(|other| other.worker.is_some()).count();
             row.threads = row.threads.max(Some(running as i32 + 1));
         }
         if let (None, Some(heuristic)) = (&row.hull, &answer.heuristic) {
@@ -43,8 +51,11 @@ impl WorkingSet {
             row.non_separated = heuristic.non_separated.clone();
             sign(row, task, worker);
         }
-        if !outcome.progress.is_empty() {
+        // Parts that exchange additions must all have started from the same progress.
+        if !outcome.progress.is_empty() && !begun.iter().any(Task::is_part) {
+            let [lower, upper] = portfolio.bracket.indices();
             held.progress.merge(&outcome.progress);
+            held.progress.keep_between(lower, upper);
             held.replacements.progress = Some(held.progress.to_bytes());
         }
 
@@ -75,6 +86,7 @@ impl WorkingSet {
         } else if series.settings.runs_command() {
             row.answered = !answer.out_of_time;
         }
+        tightened.lower || tightened.upper
     }
 }
 
@@ -87,7 +99,8 @@ pub(super) fn add_processor_time(
 ) {
     let measures = &mut row.measures;
     let before = if task.test.is_some() { measures.cpu_seconds } else { Some(0.0) };
-    measures.cpu_seconds = before.zip(cpu_seconds).map(|(before, more)| before + more);
+    let uncounted = cpu_seconds.map(|all| (all - task.counted_cpu_seconds).max(0.0));
+    measures.cpu_seconds = before.zip(uncounted).map(|(before, more)| before + more);
     add_to_list(&mut measures.cpu_model, &worker.cpu_model);
     add_to_list(&mut measures.melt_commit, &worker.melt_commit);
 }

@@ -10,13 +10,14 @@ use melt_solver::driver::Portfolio;
 use super::recording::{add_processor_time, sign};
 use super::verification::forget_verification;
 use super::{HeldResult, WorkingSet};
-use crate::delivery::CheckedAnswer;
+use crate::delivery::{CheckedAnswer, Delivery};
 use crate::ids::ResultId;
 use crate::records::{Ending, ResultRow, Status, Task, TestRow};
+use crate::text::too_short;
 
 /// After this many tests have failed for good, so has their instance.
 const MAX_FAILED_TESTS: usize = 3;
-const MAX_PARALLEL_TESTS: usize = 256;
+pub(crate) const MAX_PARALLEL_TESTS: usize = 256;
 /// Engines stop a little before their deadline, and the sliver that they leave is not
 /// worth a task.
 const USABLE_TIME: f64 = 0.99;
@@ -28,9 +29,10 @@ impl WorkingSet {
     pub(super) fn record_answer(
         &mut self,
         task: &Task,
-        worker: &v1::Worker,
+        delivery: &Delivery,
         answer: &CheckedAnswer,
     ) {
+        let worker = &delivery.worker;
         let Some(test) = &task.test else {
             return self.create(task.result_id, |set, held| {
                 set.absorb(held, task, worker, answer);
@@ -40,22 +42,30 @@ impl WorkingSet {
                 set.advance(held);
             });
         };
-        let ending = match answer.outcome.verdict(test) {
-            Verdict::Feasible => Ending::Feasible,
-            Verdict::Infeasible => Ending::Infeasible,
-            Verdict::Unknown if answer.out_of_time => Ending::Timeout,
-            Verdict::Unknown => Ending::Unknown,
-        };
         self.edit(task.result_id, |set, held| {
             set.absorb(held, task, worker, answer);
+            let outlasted = delivery.outlasted_seconds;
+            let is_reached = held.row.lower_index() >= Some(test.threshold);
+            let ending = match answer.outcome.verdict(test) {
+                Verdict::Feasible => Ending::Feasible,
+                Verdict::Infeasible => Ending::Infeasible,
+                // Another part has found the witness.
+                Verdict::Unknown if task.is_part() && is_reached => Ending::Feasible,
+                Verdict::Unknown if answer.out_of_time && outlasted.is_none() => {
+                    Ending::Timeout
+                }
+                Verdict::Unknown => Ending::Unknown,
+            };
             let ended = TestRow {
                 seconds: answer.seconds,
                 engine: answer.engine.clone(),
+                error: outlasted.map(too_short),
                 peak_memory: answer.peak_memory,
                 work: answer.counts_work.then(|| answer.outcome.total_work.units()),
                 ..test_row(&held.row, task, test, worker, ending)
             };
             set.add_ended_test(held, ended);
+            set.end_parts(held, task, Some(answer));
             set.advance(held);
         });
     }
@@ -112,6 +122,7 @@ impl WorkingSet {
                 ..test_row(&held.row, task, test, worker, ending)
             };
             set.add_ended_test(held, ended);
+            set.end_parts(held, task, None);
             set.advance(held);
         });
     }
@@ -130,15 +141,22 @@ impl WorkingSet {
         });
     }
 
-    /// Offers up to `slots` more tests of an open result to idle workers. Says how many.
-    pub(crate) fn widen(&mut self, id: ResultId, slots: usize) -> usize {
+    /// Offers up to `slots` more tests of an open result to idle workers, and parts if they
+    /// `take_parts`. Says how many.
+    pub(crate) fn widen(
+        &mut self,
+        id: ResultId,
+        slots: usize,
+        take_parts: bool,
+    ) -> usize {
         let Some(held) = self.results.remove(&id) else { return 0 };
         let threads = self.series_of(id).settings.strategy.threads;
         let width =
             threads.map_or(MAX_PARALLEL_TESTS, |it| it.get().min(MAX_PARALLEL_TESTS));
         let room = width.saturating_sub(self.tests_of(id).len()).min(slots);
         let is_open = held.row.status == Status::Open;
-        let added = if is_open && room > 0 { self.add_tests(&held, room) } else { 0 };
+        let added =
+            if is_open && room > 0 { self.add_tests(&held, room, take_parts) } else { 0 };
         self.results.insert(id, held);
         added
     }
@@ -191,12 +209,12 @@ impl WorkingSet {
     }
 
     /// Closes a result, or sees to it that a test is under way.
-    fn advance(&mut self, held: &mut HeldResult) {
+    pub(super) fn advance(&mut self, held: &mut HeldResult) {
         held.row.status = self.status(held);
         self.cancel_pointless_tests(held);
         if held.row.status == Status::Open
             && self.tests_of(held.row.id).is_empty()
-            && self.add_tests(held, 1) == 0
+            && self.add_tests(held, 1, false) == 0
         {
             held.row.status = unsolved(&held.row);
         }
@@ -223,15 +241,22 @@ impl WorkingSet {
         }
         let portfolio = self.portfolio(&held.row);
         for (task, test) in tests {
-            if held.row.status == Status::Open && !portfolio.is_pointless(&test) {
-                continue;
+            if held.row.status != Status::Open || portfolio.is_pointless(&test) {
+                self.cancel(held, &task);
             }
-            self.remove(task.id);
-            if let Some(id) = task.worker.clone() {
-                let worker = v1::Worker { id, ..v1::Worker::default() };
-                let ended = test_row(&held.row, &task, &test, &worker, Ending::Cancelled);
-                self.add_ended_test(held, ended);
-            }
+        }
+    }
+
+    /// A part that has only lent its slot to another leaves no row.
+    pub(super) fn cancel(&mut self, held: &mut HeldResult, task: &Task) {
+        self.remove(task.id);
+        let work = Some(task.counted_work).filter(|&work| work > 0.0);
+        if let (Some(id), Some(test)) = (task.worker.clone(), &task.test)
+            && (work.is_some() || !task.is_part())
+        {
+            let worker = v1::Worker { id, ..v1::Worker::default() };
+            let ended = test_row(&held.row, task, test, &worker, Ending::Cancelled);
+            self.add_ended_test(held, TestRow { work, ..ended });
         }
     }
 
@@ -272,14 +297,19 @@ impl WorkingSet {
         portfolio
     }
 
-    fn add_tests(&mut self, held: &HeldResult, slots: usize) -> usize {
+    fn add_tests(&mut self, held: &HeldResult, slots: usize, take_parts: bool) -> usize {
         let ResultRow { id: result_id, sweep_id, .. } = held.row;
         let mut portfolio = self.portfolio(&held.row);
         portfolio.ended = held.history.iter().map(TestRow::for_search).collect();
         portfolio.running =
             self.tests_of(result_id).into_iter().map(|(_, test)| test).collect();
+        let start = if take_parts {
+            Portfolio::start_test_or_part
+        } else {
+            Portfolio::start_test
+        };
         let tests =
-            Vec::from_iter(std::iter::from_fn(|| portfolio.start_test()).take(slots));
+            Vec::from_iter(std::iter::from_fn(|| start(&mut portfolio)).take(slots));
         let added = tests.len();
         for test in tests.into_iter().map(Some) {
             self.enqueue(Task { sweep_id, result_id, count: 1, test, ..Task::default() });

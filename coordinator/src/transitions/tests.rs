@@ -82,6 +82,7 @@ impl WorkingSet {
             instance: self.series[&SeriesId(0)].instance(task.result_id),
             answers,
             next,
+            outlasted_seconds: None,
         }
     }
 
@@ -136,7 +137,7 @@ fn an_open_result_has_a_test_until_its_bounds_meet() {
     );
     assert_eq!(set.first().host, "second", "looser bounds change nothing");
 
-    assert!(set.widen(FIRST, 2) > 0);
+    assert!(set.widen(FIRST, 2, true) > 0);
     set.answer_next("third", answer(None, Some((9, proof()))));
     assert_eq!((set.first().status, set.first().tests), (Status::Optimal, 3));
     assert!(set.tasks.is_empty());
@@ -310,7 +311,7 @@ fn with_a_work_limit_no_test_follows_the_shard_and_a_retry_starts_afresh() {
         let mut cut_short = answer(Some(5), Some((20, proof())));
         (cut_short.counts_work, cut_short.outcome.work) = (true, Work::from_units(work));
         set.answer_next("a", cut_short);
-        assert_eq!((set.first().status, set.widen(FIRST, 4)), (Status::Bounded, 0));
+        assert_eq!((set.first().status, set.widen(FIRST, 4, true)), (Status::Bounded, 0));
         assert_eq!((set.retry(FIRST), set.results.is_empty()), (is_retried, is_retried));
     }
 }

@@ -42,21 +42,6 @@ pub struct SolveOptions<'a> {
 impl Instance<'_> {
     /// A solution as the JSON document that `melt verify` checks. `seconds` is the time
     /// that it took.
-    pub fn solution_json(self, solution: &Solution, seconds: f64) -> String {
-        self.search_json(solution, seconds, None)
-    }
-
-    /// The same, with what is known of the search that found it.
-    pub fn search_json(
-        self,
-        solution: &Solution,
-        seconds: f64,
-        statistics: Option<&Statistics>,
-    ) -> String {
-        self.answer_json(solution, seconds, &Details { statistics, ..Details::default() })
-    }
-
-    /// The same, with all that is known.
     pub fn answer_json(
         self,
         solution: &Solution,
@@ -100,11 +85,6 @@ impl Instance<'_> {
             .segments(self.points)
             .finish()
     }
-}
-
-/// [`Instance::solution_json`] without notices.
-pub fn solution_json(points: &PointSet, solution: &Solution, seconds: f64) -> String {
-    Instance { points, notices: &[] }.solution_json(solution, seconds)
 }
 
 /// [`Instance::bounds_json`] without notices.

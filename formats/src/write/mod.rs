@@ -9,7 +9,7 @@ mod spreadsheet;
 use melt_geometry::PointSet;
 
 pub use drawing::{Drawing, Layer, UnknownLayer};
-pub use json::{Details, SolveOptions, bounds_json, hull_bound, solution_json};
+pub use json::{Details, SolveOptions, bounds_json, hull_bound};
 pub use mesh::{write_ele, write_geojson, write_node, write_obj};
 pub use pdf::{PdfError, svg_to_pdf};
 pub use spreadsheet::spreadsheet_text;

@@ -5,7 +5,6 @@ mod delaunay;
 mod half_edge;
 mod refill;
 mod segments;
-mod sight;
 mod stretched;
 mod tiling;
 mod visibility;

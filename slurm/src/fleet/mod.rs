@@ -321,9 +321,13 @@ impl<'a> Fleet<'a> {
     }
 }
 
-/// How many instances wait for a worker, to be solved or verified.
+/// The slots that its instances could use, to be solved or verified.
 fn demand(sweep: &v1::Sweep) -> u64 {
-    let unsolved = if sweep.state == "running" { sweep.pending + sweep.open } else { 0 };
+    let unsolved = if sweep.state == "running" {
+        sweep.pending + sweep.open + sweep.further_slots
+    } else {
+        0
+    };
     let verification = sweep.verification.as_ref().filter(|it| it.state == "running");
     let unchecked = verification.map_or(0, |it| {
         let answered = sweep.optimal + sweep.bounded + sweep.done;

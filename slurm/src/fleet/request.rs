@@ -1,8 +1,10 @@
 //! The jobs that the user asks for.
 
 use std::ffi::OsString;
+use std::time::Duration;
 
 use crate::command::{CLUSTER_VARIABLES, is_installed, variable};
+use crate::grant::parse_duration;
 use crate::queue::Cluster;
 
 /// With these, one call of sbatch would not give one job that runs one worker.
@@ -24,6 +26,8 @@ pub struct RequestError(String);
 pub struct JobRequest {
     pub(super) max_jobs: u32,
     pub(super) options: Vec<OsString>,
+    /// The time limit of each, unless that is left to the site.
+    pub time: Option<Duration>,
     /// Where the jobs are expected to go. Only sbatch's answer tells for sure.
     pub(super) clusters: Vec<Cluster>,
 }
@@ -41,7 +45,12 @@ impl JobRequest {
                 "--slurm needs Slurm, but sbatch is not on PATH".into(),
             ));
         }
-        Ok(JobRequest { max_jobs, clusters: clusters(&words), options })
+        let time = value_of(&words, "--time", "-t")
+            .map(String::from)
+            .or(variable("SBATCH_TIMELIMIT"));
+        let time =
+            time.and_then(|time| parse_duration(&time)).filter(|time| !time.is_zero());
+        Ok(JobRequest { max_jobs, clusters: clusters(&words), time, options })
     }
 }
 

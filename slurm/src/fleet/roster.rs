@@ -123,13 +123,13 @@ impl Roster {
         has_changed
     }
 
-    /// How many more jobs so many `instances` can keep busy, with one slot for each.
-    pub fn shortfall(&self, instances: u64, max_jobs: u32) -> u64 {
+    /// How many more jobs it takes to have the `wanted` slots.
+    pub fn shortfall(&self, wanted: u64, max_jobs: u32) -> u64 {
         let size = |member: &Member| member.slots.or(Some(member.job.as_ref()?.cpus));
         let wanted = match self.members.iter().filter_map(size).max() {
-            Some(slots) => instances.div_ceil(slots.max(1)),
+            Some(slots) => wanted.div_ceil(slots.max(1)),
             // The first job shows how large they are.
-            None => instances.min(1),
+            None => wanted.min(1),
         };
         wanted.min(max_jobs.into()).saturating_sub(self.members.len() as u64)
     }

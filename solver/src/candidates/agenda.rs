@@ -4,6 +4,8 @@
 //! look-ahead tells them apart: it goes through the cases, but follows each only a little
 //! way.
 
+use std::ops::Range;
+
 use melt_data::Visit;
 
 use super::CandidateSet;
@@ -11,7 +13,22 @@ use super::star::Slot;
 use crate::effort::{Effort, Step};
 use crate::parameters::Parameters;
 
+/// The centres that one part of a test probes: those whose number, modulo `all`, is its
+/// `own`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Stripe {
+    pub own: Range<usize>,
+    pub all: usize,
+}
+
+impl Default for Stripe {
+    fn default() -> Stripe {
+        Stripe { own: 0..1, all: 1 }
+    }
+}
+
 pub(super) struct Agenda<'a> {
+    pub stripe: Stripe,
     parameters: &'a Parameters,
     /// For each centre, what was left at its last look-ahead.
     looks: Vec<Option<Visit>>,
@@ -19,7 +36,7 @@ pub(super) struct Agenda<'a> {
 
 impl Agenda<'_> {
     pub fn new(centres: usize, parameters: &Parameters) -> Agenda<'_> {
-        Agenda { parameters, looks: vec![None; centres] }
+        Agenda { stripe: Stripe::default(), parameters, looks: vec![None; centres] }
     }
 
     /// The centres for a round on so many threads, with their slots: those whose look-ahead
@@ -68,7 +85,9 @@ impl Agenda<'_> {
             let rank = (since_look < least_change, cost.to_bits(), centre);
             (since_visit >= least_change).then_some(rank)
         };
-        let mut due: Vec<_> = visits.iter().enumerate().filter_map(rank).collect();
+        let Stripe { own, all } = &self.stripe;
+        let centres = visits.iter().enumerate().filter(|it| own.contains(&(it.0 % all)));
+        let mut due: Vec<_> = centres.filter_map(rank).collect();
         if due.len() > most {
             due.select_nth_unstable(most);
             due.truncate(most);

@@ -46,22 +46,69 @@ impl CandidateSet {
         minimality: Minimality,
         effort: &Effort,
     ) -> Option<CandidateSet> {
-        let mut set =
-            hinges.sifted(minimality, effort)?.link(centres, minimality, effort)?;
-        let sizes = (0..).zip(&set.sizes[..set.triangles.len()]);
+        let set = hinges.sifted(minimality, effort)?.link(centres, minimality, effort)?;
+        Some(set.without_lone())
+    }
+
+    /// Removes the candidates that have come without support on some side.
+    fn without_lone(mut self) -> CandidateSet {
+        let sizes = (0..).zip(&self.sizes[..self.triangles.len()]);
         let lone: Vec<_> = sizes.filter(|it| it.1.contains(&0)).map(|it| it.0).collect();
         // A conflict stays, and whatever comes next will see it.
-        let _ = set.remove(lone);
-        Some(set)
+        let _ = self.remove(lone);
+        self
+    }
+
+    /// A copy for a higher threshold and a lower horizon: without the candidates that are
+    /// short by `cutoff`, and the pairs that are no longer locally minimal.
+    pub(super) fn narrowed(
+        &self,
+        cutoff: Cutoff,
+        minimality: Minimality,
+        effort: &Effort,
+    ) -> CandidateSet {
+        let stays = effort.spread(effort.parts(self.triangles.len()), |run, _| {
+            Step::PASS.spend(2 * run.len());
+            let is_long = cutoff.long_pairs(minimality.points);
+            let stays = |at: usize| {
+                let [a, b, c] = self.triangles[at];
+                self.has(at as Candidate)
+                    && is_long(a, b)
+                    && is_long(b, c)
+                    && is_long(c, a)
+            };
+            Vec::from_iter(run.map(stays))
+        });
+        let stays = effort.concatenate(stays, |_, stays| stays);
+        let pairs_on = |candidate: Candidate, side: usize| {
+            let corner = |candidate: Candidate, place: usize| {
+                self.triangles[candidate as usize][place % 3]
+            };
+            let [a, b, c] = [0, 1, 2].map(|step| corner(candidate, side + step));
+            let is_minimal = minimality.pairs([a, b]);
+            Step::NARROW.spend((self.sizes[candidate as usize][side] % FREE) as usize);
+            move |link| is_minimal(c, corner(owner(link), side_of(link) + 2))
+        };
+        self.copy(|candidate| stays[candidate as usize], pairs_on, effort).without_lone()
     }
 
     /// A copy without the candidates that have gone, in which each centre counts the slot
     /// that is its thinnest now.
     pub(super) fn compacted(&self, effort: &Effort) -> CandidateSet {
+        self.copy(|candidate| self.has(candidate), |_, _| |_| true, effort)
+    }
+
+    /// `pairs_on` a side of a candidate tells which of the links there stay.
+    fn copy<F: Fn(Counter) -> bool>(
+        &self,
+        stays: impl Fn(Candidate) -> bool,
+        pairs_on: impl Fn(Candidate, usize) -> F + Sync,
+        effort: &Effort,
+    ) -> CandidateSet {
         let mut left: Vec<Candidate> = Vec::with_capacity(self.candidates_left());
         let renumber = |candidate| {
             let number = left.len() as Candidate;
-            self.has(candidate).then(|| left.push(candidate)).map(|()| number)
+            stays(candidate).then(|| left.push(candidate)).map(|()| number)
         };
         let numbers: Vec<Option<Candidate>> =
             (0..self.triangles.len() as Candidate).map(renumber).collect();
@@ -76,7 +123,7 @@ impl CandidateSet {
         let parts = effort.spread(runs, |run, _| {
             let mut part = assembly.part(run.clone());
             let copy = |&candidate: &Candidate| {
-                self.copy_links(candidate, &numbers, &mut part);
+                self.copy_links(candidate, &numbers, &pairs_on, &mut part);
                 self.triangles[candidate as usize]
             };
             let triangles = Vec::from_iter(left[run].iter().map(copy));
@@ -89,17 +136,21 @@ impl CandidateSet {
 
     /// Adds `candidate` to `part`, with its links to those that have new `numbers`.
     #[inline(always)]
-    fn copy_links(
+    fn copy_links<F: Fn(Counter) -> bool>(
         &self,
         candidate: Candidate,
         numbers: &[Option<Candidate>],
+        pairs_on: impl Fn(Candidate, usize) -> F,
         part: &mut Part,
     ) {
-        let renumbered = |&link: &Counter| {
-            Some(counter((*numbers.get(owner(link) as usize)?)?, side_of(link)))
-        };
         let mut sizes = self.sizes[candidate as usize];
-        for (size, links) in sizes.iter_mut().zip(self.links_by_side(candidate)) {
+        let sides = sizes.iter_mut().zip(self.links_by_side(candidate));
+        for (side, (size, links)) in sides.enumerate() {
+            let is_pair = pairs_on(candidate, side);
+            let renumbered = |&link: &Counter| {
+                let number = (*numbers.get(owner(link) as usize)?)?;
+                is_pair(link).then(|| counter(number, side_of(link)))
+            };
             let start = part.links.len();
             part.links.extend(self.links[links].iter().filter_map(renumbered));
             if *size != FREE {

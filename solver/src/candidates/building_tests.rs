@@ -73,7 +73,21 @@ fn a_new_candidate_set_has_exactly_the_candidates_that_have_neighbours() {
         let of_all = CandidateSet::of_all(minimality, cutoff, usize::MAX, &effort);
         let threads = super::round_tests::effort(2 + seed % 3, 2);
         let on_threads = CandidateSet::of_all(minimality, cutoff, usize::MAX, &threads);
+        let [low, high] = [threshold.div_ceil(2) + 1, 2 * threshold + 4].map(|index| {
+            Cutoff::UpTo(Instance::new(&points).longest_forbidden(index).unwrap())
+        });
+        let wide = CandidateSet::of_all(
+            Minimality::new(&points, high),
+            low,
+            usize::MAX,
+            &effort,
+        );
+        let narrowed = wide.map(|wide| match wide.is_at_conflict() {
+            true => wide,
+            false => wide.narrowed(cutoff, minimality, &threads),
+        });
         for (centres, set) in [
+            (all, narrowed),
             (all, of_all),
             (all, on_threads),
             (all, on_window(all)),

@@ -11,15 +11,19 @@ use crate::instance::Cutoff;
 use melt_data::certificate::Deduction;
 
 impl Search<'_> {
-    /// Forbids the shortest of a witness's `edges` and returns it, if it lies short of
-    /// the horizon and the bound.
-    pub fn climb_past(&mut self, edges: impl Iterator<Item = Edge>) -> Option<Edge> {
-        let points = self.minimality.points;
-        let edge = points
-            .shortest_free(edges)
-            .filter(|&it| self.limit().is_short(points, it))?;
-        self.forbid(edge);
-        Some(edge)
+    /// Forbids the shortest `edge` of a witness, if it lies short of the horizon and the
+    /// bound. Returns whether it does.
+    pub fn climb_past(&mut self, edge: Edge) -> bool {
+        let is_open = self.limit().is_short(self.minimality.points, edge);
+        if is_open {
+            self.forbid(edge);
+        }
+        is_open
+    }
+
+    /// The lowest upper bound that dives have proved, and its steps.
+    pub fn bound(&self) -> Option<&(Edge, Vec<Deduction>)> {
+        self.bound.as_ref()
     }
 
     /// Raises the threshold for good.

@@ -25,6 +25,7 @@ mod climbing;
 mod dive;
 mod diving;
 mod hinges;
+mod kept;
 mod linking;
 mod minimality;
 mod node;
@@ -45,6 +46,7 @@ mod star;
 mod sweep;
 #[cfg(test)]
 mod tests;
+mod trimming;
 mod wavefront;
 
 use std::ops::Range;
@@ -52,11 +54,15 @@ use std::sync::Arc;
 
 use melt_geometry::Triangle;
 
+pub use agenda::Stripe;
+pub use kept::KeptCandidates;
+pub(crate) use kept::Wanted;
 pub(crate) use minimality::Minimality;
 use node::{Counter, Node, counter, owner, side_of};
 pub(crate) use search::{Ending, Search};
 pub(crate) use shortest::{probed_triangles, sifted_triangles};
 use star::Star;
+pub(crate) use trimming::trimmed;
 
 use crate::effort::Step;
 

@@ -73,14 +73,24 @@ impl CandidateSet {
         let gone = effort.in_parallel(threads, by_slot, |groups, _| {
             groups.into_iter().fold(None, intersection)
         });
+        let mut most_gained = 0;
         for ((centre, slot), gone) in slots.iter().zip(gone) {
-            let known = deductions.ruled_out.len();
+            let (known, kept) = (deductions.ruled_out.len(), self.removed.len());
             let removed =
                 gone.as_ref().unwrap_or(&slot.candidates).iter().try_for_each(|&it| {
                     let name = || Deductions::name(self.triangles[it as usize]);
                     deductions.ruled_out.extend(self.has(it).then(name));
                     self.remove([it])
                 });
+            // Each step costs the verifier about the same, however little it adds.
+            let gained = self.removed.len() - kept;
+            most_gained = most_gained.max(gained);
+            if removed.is_ok()
+                && (gained as f64) < parameters.round_least_gain * most_gained as f64
+            {
+                self.undo(kept);
+                deductions.ruled_out.truncate(known);
+            }
             if deductions.ruled_out.len() > known {
                 deductions.steps.push(Deduction::Probe(slot.name));
             }

@@ -6,12 +6,12 @@ use melt_data::Work;
 
 use super::tests::{candidate_set, hard_sets, on_all_points, proves};
 use super::{Ending, Minimality, Search};
-use crate::effort::{Effort, Lane, clock};
+use crate::effort::{Cores, Effort, Lane, clock};
 use crate::instance::{Cutoff, Instance};
 use crate::parameters::Parameters;
 
 pub(super) fn effort(threads: usize, cores: usize) -> Effort {
-    let lane = Lane::new(Work::default(), Work::UNLIMITED, cores, || ());
+    let lane = Lane::new(Work::default(), Work::UNLIMITED, Cores::new(cores), || ());
     lane.set_threads(threads);
     Effort { lane: Some(Arc::new(lane)), ..Effort::unlimited() }
 }
@@ -31,7 +31,7 @@ fn rounds_climb_to_the_optimum_and_prove_it_alike_on_any_number_of_cores() {
             let mut best = None;
             while let Ending::Solved(triangles) = search.decide(effort) {
                 best = points.check_triangulation(&triangles).ok();
-                if search.climb_past(best.into_iter()).is_none() {
+                if !search.climb_past(best.unwrap()) {
                     break;
                 }
             }

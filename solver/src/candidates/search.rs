@@ -4,7 +4,7 @@ use melt_data::certificate::Deduction;
 use melt_data::{Deductions, Work};
 use melt_geometry::{Edge, Triangle};
 
-use super::agenda::Agenda;
+use super::agenda::{Agenda, Stripe};
 use super::dive::Guidance;
 use super::{CandidateSet, Conflict, Minimality};
 use crate::effort::{Effort, clock};
@@ -30,6 +30,8 @@ pub(crate) struct Search<'a> {
     parameters: &'a Parameters,
     agenda: Agenda<'a>,
     pub deductions: Deductions,
+    /// Whether it has got through a round.
+    pub has_probed: bool,
     /// An upper bound short of the horizon, and the steps that prove it.
     pub(super) bound: Option<(Edge, Vec<Deduction>)>,
     pub(super) guidance: Guidance<'a>,
@@ -56,6 +58,7 @@ impl<'a> Search<'a> {
                 ..Deductions::default()
             },
             agenda: Agenda::new(centres, parameters),
+            has_probed: false,
             bound: None,
             guidance: Guidance::new(centres, parameters, seed),
             started_at: clock::now(),
@@ -68,25 +71,58 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// Starts where other searches have stopped.
+    /// Notes that the candidates have come with their pentagons checked.
+    pub fn count_pentagons(&mut self) {
+        self.deductions.steps.push(Deduction::PENTAGONS);
+        self.checked_at = Some(self.set.candidates_left());
+    }
+
+    /// Goes on from where other searches have stopped.
     pub fn resume(&mut self, deductions: &Deductions) {
+        let known = self.deductions.ruled_out.len();
         self.deductions.merge(deductions);
+        self.rule_out_from(known);
+    }
+
+    /// Takes in the latest steps of searches that run beside it.
+    pub fn append<'b>(&mut self, additions: impl Iterator<Item = &'b Deductions>) {
+        let known = self.deductions.ruled_out.len();
+        additions.for_each(|addition| self.deductions.append(addition));
+        self.rule_out_from(known);
+    }
+
+    fn rule_out_from(&mut self, known: usize) {
         self.deductions.visits.truncate(self.set.stars.len());
         // A conflict stays, and whatever comes next will see it.
-        let _ = self.set.rule_out(&deductions.ruled_out);
-        // What the pentagons removed is not listed, so they are due at once.
-        self.checked_at =
-            deductions.steps.contains(&Deduction::PENTAGONS).then_some(usize::MAX);
+        let _ = self.set.rule_out(&self.deductions.ruled_out[known..]);
+        // What the others' pentagons removed is not listed, so they are due at once.
+        if self.checked_at.is_none()
+            && self.deductions.steps.contains(&Deduction::PENTAGONS)
+        {
+            self.checked_at = Some(usize::MAX);
+        }
+    }
+
+    /// From now on it leaves the slots of other centres to others.
+    pub fn keep_to(&mut self, stripe: Stripe) {
+        self.agenda.stripe = stripe;
     }
 
     /// Searches until there is an answer, `effort` says stop, or probing finds nothing
-    /// more.
-    pub fn run(&mut self, effort: &Effort) -> Ending {
+    /// more. `exchange` comes before each round and dive, and says if it has removed any
+    /// candidate.
+    pub fn run(
+        &mut self,
+        effort: &Effort,
+        mut exchange: impl FnMut(&mut Search) -> bool,
+    ) -> Ending {
         if self.set.is_at_conflict() {
             return Ending::Refuted;
         }
         while !effort.should_stop() {
-            let Ok(has_slots_left) = self.deduce(effort) else { return Ending::Refuted };
+            let Some(has_slots_left) = self.deduce(effort, &mut exchange) else {
+                return Ending::Refuted;
+            };
             let (ending, work) = clock::timed(|| self.dive(effort));
             self.lead -= self.dive_price * work.units();
             if !has_slots_left || !matches!(ending, Ending::Open) {
@@ -97,9 +133,10 @@ impl<'a> Search<'a> {
     }
 
     /// Searches until there is an answer or `effort` says stop.
+    #[cfg(test)]
     pub fn decide(&mut self, effort: &Effort) -> Ending {
         loop {
-            match self.run(effort) {
+            match self.run(effort, |_| false) {
                 Ending::Open if !effort.should_stop() => {}
                 ending => return ending,
             }
@@ -116,17 +153,25 @@ impl<'a> Search<'a> {
     }
 
     /// Checks pentagons and probes, without dives, until no slot is worth it or `effort`
-    /// says stop.
-    pub(super) fn only_deduce(&mut self, effort: &Effort) -> Result<(), Conflict> {
+    /// says stop. `None` at a conflict.
+    pub(super) fn only_deduce(&mut self, effort: &Effort) -> Option<()> {
         self.favour_probing();
         self.lead = f64::NEG_INFINITY;
-        self.deduce(effort).map(drop)
+        self.deduce(effort, &mut |_| false).map(drop)
     }
 
-    /// Probes until a dive is due. Returns whether any slot is still worth probing.
-    fn deduce(&mut self, effort: &Effort) -> Result<bool, Conflict> {
+    /// Probes until a dive is due. Returns whether any slot is still worth probing, or `None`
+    /// at a conflict.
+    fn deduce(
+        &mut self,
+        effort: &Effort,
+        exchange: &mut dyn FnMut(&mut Search) -> bool,
+    ) -> Option<bool> {
         while !effort.should_stop() {
-            self.tidy(effort)?;
+            self.tidy(effort).ok()?;
+            if exchange(self) && self.set.is_at_conflict() {
+                return None;
+            }
             let Search { set, agenda, deductions, .. } = self;
             if self.lead > LEAD_PER_CANDIDATE * set.candidates_left() as f64 {
                 break;
@@ -134,13 +179,15 @@ impl<'a> Search<'a> {
             let (start, threads) = (clock::now(), set.threads(effort));
             let slots = agenda.next(set, &deductions.visits, threads, effort);
             if slots.is_empty() {
-                return Ok(false);
+                self.has_probed = true;
+                return Some(false);
             }
             let before = set.candidates_left();
-            set.probe(&slots, threads, self.parameters, deductions, effort)?;
+            set.probe(&slots, threads, self.parameters, deductions, effort).ok()?;
+            self.has_probed |= !effort.should_stop();
             self.count_round(before, (clock::now() - start).units(), threads);
         }
-        Ok(true)
+        Some(true)
     }
 
     /// Brings the next dive closer, after a round on so many `candidates`.

@@ -16,8 +16,13 @@ pub(crate) fn sifted_triangles(
     effort: &Effort,
 ) -> Option<Vec<Triangle>> {
     let corners = Corners::of_all(minimality.points);
-    let hinges =
-        Hinges::of_all(&corners, minimality, minimality.horizon, budget, effort)?;
+    let hinges = Hinges::of_all_on_threads(
+        &corners,
+        minimality,
+        minimality.horizon,
+        budget,
+        effort,
+    )?;
     let Hinges { triangles, gone, .. } = hinges.sifted(minimality, effort)?;
     Some((0..).zip(triangles).filter(|it| !gone.contains(it.0)).map(|it| it.1).collect())
 }
@@ -32,7 +37,7 @@ pub(crate) fn probed_triangles(
 ) -> Option<Vec<Triangle>> {
     let set = CandidateSet::of_all(minimality, minimality.horizon, budget, effort)?;
     let mut search = Search::new(set, minimality.by_total(), parameters, 0);
-    search.only_deduce(effort).ok()?;
+    search.only_deduce(effort)?;
     let left = (0..).zip(search.set.triangles.iter());
     Some(
         left.filter(|it: &(Candidate, _)| search.set.has(it.0)).map(|it| *it.1).collect(),

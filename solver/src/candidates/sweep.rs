@@ -125,18 +125,20 @@ impl Hinges {
         Some(sweep.found.hinges)
     }
 
-    /// From all triangles whose edges are long by `cutoff`. `None` if out of work, or
-    /// if more than `budget` must be stored.
+    /// From all triangles whose edges are long by `cutoff`. `None` if out of work, if more
+    /// than `budget` must be stored, or if it `gives_way` at some centre.
     pub fn of_all(
         corners: &Corners,
         minimality: Minimality,
         cutoff: Cutoff,
         budget: usize,
+        gives_way: &dyn Fn(Corner) -> bool,
         effort: &Effort,
     ) -> Option<Hinges> {
         let mut sweep = Sweep::of_all_edges(corners, minimality);
         for centre in 0..corners.len() as Corner {
-            if effort.should_stop() || sweep.found.hinges.triangles.len() > budget {
+            let is_too_large = sweep.found.hinges.triangles.len() > budget;
+            if effort.should_stop() || is_too_large || gives_way(centre) {
                 return None;
             }
             let offer = |triangle| sweep.offer(triangle);

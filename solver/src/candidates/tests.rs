@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use melt_geometry::{Edge, Generator, Mesh, PointId, PointSet};
+use melt_geometry::{Edge, Generator, PointId, PointSet};
 use serde_json::json;
 
 use super::dive::{Dive, Guidance};
@@ -13,7 +13,7 @@ use crate::engine::Answer;
 use crate::instance::{Cutoff, Instance};
 use crate::model::triangles;
 use crate::parameters::Parameters;
-use crate::window::{Selection, Window};
+use crate::window::Window;
 use crate::{Certificate, Engine, Options, Solution, solve};
 use melt_data::Deductions;
 use melt_data::certificate::{Cases, Deduction};
@@ -72,14 +72,10 @@ fn dives_and_engines_find_an_optimal_triangulation() {
     let generators = [Generator::Uniform, Generator::Lattice].into_iter().cycle();
     for (seed, generator) in (0..24).zip(generators) {
         let (points, Solution { lower: optimum, .. }) = solved(generator, 22, seed);
-        let mesh = Mesh::delaunay(&points);
         let cutoff = Cutoff::Below(optimum.edge);
         let around = Window::around(&points, points.ids(), cutoff, usize::MAX, &effort);
         let whole = Window::whole(&points, cutoff, usize::MAX, &effort);
-        let mut selection = Selection::new(&points);
-        selection.allow_near(&mesh, usize::MAX, cutoff);
-        let selected = Window::of_selection(&selection, usize::MAX, &effort);
-        for mut window in [around, whole, selected].map(Option::unwrap) {
+        for mut window in [around, whole].map(Option::unwrap) {
             window.prune(&effort).unwrap();
             let program = triangles::program(&window);
             let mut found = Vec::from([Engine::Cadical, Engine::Highs].map(|engine| {
@@ -184,7 +180,7 @@ fn deductions_from_below_and_from_several_tests_join_into_one_proof() {
         for seed in 0..6 {
             let mut search = start(pair(0.9), seed);
             search.resume(&joined);
-            let ending = search.run(&Effort::unlimited());
+            let ending = search.run(&Effort::unlimited(), |_| false);
             assert!(!matches!(ending, Ending::Refuted));
             joined.merge(&search.deductions);
             let (bound, _) =

@@ -8,6 +8,7 @@
 //!   st           3          diagonals go in the order shown.
 //! ```
 
+use std::cell::Cell;
 use std::ops::Range;
 
 use super::hinges::{CandidateBits, Flank, Hinge, Hinges};
@@ -20,6 +21,8 @@ use crate::window::{Corner, Corners};
 /// The first diagonals have too few blocks for all threads.
 const BANDS_PER_THREAD: usize = 3;
 const NARROWEST_BAND: usize = 12;
+/// The first of so many parts of the centres has a fifth of the triangles.
+const EARLY: usize = 10;
 /// All triangles wait for their block at once. A random set has 2n² of them.
 const BYTES_PER_SQUARED_POINT: usize = 3 * size_of::<Posted>();
 
@@ -63,14 +66,24 @@ impl Hinges {
         budget: usize,
         effort: &Effort,
     ) -> Option<Hinges> {
-        let (size, threads) = (corners.len(), effort.threads());
-        let count = (BANDS_PER_THREAD * threads).min(size / NARROWEST_BAND);
+        let size = corners.len();
         let most_waiting = effort.room_for(2 * size_of::<Posted>(), usize::MAX);
         let fits =
             BYTES_PER_SQUARED_POINT * size * size <= effort.room_for(2, usize::MAX);
-        if threads == 1 || count < 2 || !fits {
-            return Hinges::of_all(corners, minimality, cutoff, budget, effort);
+        let divides = || fits && size >= 2 * NARROWEST_BAND && effort.threads() > 1;
+        let alone = |gives_way: &dyn Fn(Corner) -> bool| {
+            Hinges::of_all(corners, minimality, cutoff, budget, gives_way, effort)
+        };
+        // Threads that come early are worth starting again for.
+        let has_given_way = Cell::new(false);
+        let found = alone(&|centre| {
+            has_given_way.set((centre as usize) <= size / EARLY && divides());
+            has_given_way.get()
+        });
+        if !has_given_way.get() {
+            return found;
         }
+        let count = (BANDS_PER_THREAD * effort.threads()).min(size / NARROWEST_BAND);
         let bands = even_runs(size, count).map(|it| it.start as Corner..it.end as Corner);
         let bands = Vec::from_iter(bands);
         let mut front = Wavefront {
@@ -88,7 +101,7 @@ impl Hinges {
         // The first band has about twice the mean number of triangles.
         let most_in_band = 2 * most_waiting / count;
         let Some(mut rows) = front.triangles(cutoff, budget, most_in_band, effort) else {
-            return Hinges::of_all(corners, minimality, cutoff, budget, effort);
+            return alone(&|_| false);
         };
         for diagonal in (0..count).rev() {
             let blocks = rows[..count - diagonal].iter_mut().enumerate();

@@ -8,6 +8,8 @@ thread_local! {
     static NOW: Cell<Work> = const { Cell::new(Work(0)) };
     /// What other threads have done for this one, beyond the time that it waited.
     static BESIDE: Cell<Work> = const { Cell::new(Work(0)) };
+    /// The time that has passed without work.
+    static IDLE: Cell<Work> = const { Cell::new(Work(0)) };
 }
 
 #[derive(Clone, Copy, Default)]
@@ -22,8 +24,16 @@ pub(crate) fn now() -> Work {
     NOW.get()
 }
 
-pub(super) fn beside() -> Work {
-    BESIDE.get()
+/// The work of all its threads, and the time at which its clock started.
+pub(super) fn total_and_start() -> Work {
+    now() + BESIDE.get() - IDLE.get()
+}
+
+/// Moves the clock on to that of another process, if that is ahead.
+pub(crate) fn wait_until(time: Work) {
+    let wait = time - now();
+    advance(wait);
+    IDLE.set(IDLE.get() + wait);
 }
 
 #[inline]
@@ -38,10 +48,13 @@ pub(super) fn add(spent: Spent) {
 
 /// Runs `work` on a clock of its own, which starts at `start`.
 pub(crate) fn run_from<T>(start: Work, work: impl FnOnce() -> T) -> (T, Spent) {
-    let outer = (NOW.replace(start), BESIDE.take());
+    let outer = (NOW.replace(start), BESIDE.take(), IDLE.take());
     let result = work();
-    let elapsed = NOW.replace(outer.0) - start;
-    (result, Spent { elapsed, total: elapsed + BESIDE.replace(outer.1) })
+    let spent = Spent { elapsed: now() - start, total: total_and_start() - start };
+    NOW.set(outer.0);
+    BESIDE.set(outer.1);
+    IDLE.set(outer.2);
+    (result, spent)
 }
 
 /// The virtual time that `work` takes.

@@ -2,17 +2,37 @@
 
 use std::sync::atomic::Ordering::{Acquire, Release};
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
-use std::sync::{Condvar, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
 
 use melt_data::Work;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::clock;
+use super::clock::{self, Spent};
+
+/// How many real threads may work at once. They only set the pace, so the number may change
+/// during a search. Clones share it.
+#[derive(Clone, Debug)]
+pub struct Cores(Arc<AtomicUsize>);
+
+impl Cores {
+    pub fn new(count: usize) -> Cores {
+        Cores(Arc::new(count.into()))
+    }
+
+    pub fn set(&self, count: usize) {
+        self.0.store(count, Release);
+    }
+
+    pub(crate) fn get(&self) -> usize {
+        self.0.load(Acquire).max(1)
+    }
+}
 
 pub(crate) struct Lane {
-    /// The test's clock and its other threads' work, as of its last check-in.
+    start: Work,
+    /// The test's clock and the work of all its threads, as of its last check-in.
     now: AtomicU64,
-    beside: AtomicU64,
+    total: AtomicU64,
     /// At this virtual time the test waits for the driver.
     gate: AtomicU64,
     opened: (Mutex<()>, Condvar),
@@ -20,41 +40,45 @@ pub(crate) struct Lane {
     is_stopped: AtomicBool,
     threads: AtomicUsize,
     /// The real threads that may stand in for those.
-    cores: usize,
+    cores: Cores,
     /// All but one of them, once the test has used several.
-    helpers: OnceLock<Option<ThreadPool>>,
+    helpers: Mutex<Option<ThreadPool>>,
 }
 
 impl Lane {
     pub fn new(
         start: Work,
         gate: Work,
-        cores: usize,
+        cores: Cores,
         on_pause: impl Fn() + Send + Sync + 'static,
     ) -> Lane {
         Lane {
+            start,
             now: start.0.into(),
-            beside: 0.into(),
+            total: 0.into(),
             gate: gate.0.into(),
             opened: Default::default(),
             on_pause: Box::new(on_pause),
             is_stopped: false.into(),
             threads: 1.into(),
             cores,
-            helpers: OnceLock::new(),
+            helpers: Mutex::default(),
         }
     }
 
     /// Runs `serve` on this thread and on others, `most` in all. If they cannot start,
     /// this one does their jobs.
     pub(super) fn run_on_cores(&self, most: usize, serve: &(dyn Fn() + Sync)) {
-        let start = || {
-            let others = Some(self.cores - 1).filter(|&others| others > 0)?;
-            ThreadPoolBuilder::new().num_threads(others).build().ok()
-        };
-        let Some(helpers) = self.helpers.get_or_init(start) else { return serve() };
+        let others = most.min(self.cores.get()) - 1;
+        let mut helpers = self.helpers.lock().unwrap_or_else(PoisonError::into_inner);
+        if helpers.as_ref().map_or(0, ThreadPool::current_num_threads) < others
+            && let Ok(more) = ThreadPoolBuilder::new().num_threads(others).build()
+        {
+            *helpers = Some(more);
+        }
+        let Some(helpers) = &*helpers else { return serve() };
         helpers.in_place_scope(|scope| {
-            (1..most.min(self.cores)).for_each(|_| scope.spawn(|_| serve()));
+            (0..others).for_each(|_| scope.spawn(|_| serve()));
             serve();
         });
     }
@@ -63,7 +87,7 @@ impl Lane {
     pub(super) fn check_in(&self) -> bool {
         let now = clock::now().0;
         self.now.store(now, Release);
-        self.beside.store(clock::beside().0, Release);
+        self.total.store((clock::total_and_start() - self.start).0, Release);
         let is_closed = || now >= self.gate.load(Acquire);
         if is_closed() {
             (self.on_pause)();
@@ -78,9 +102,9 @@ impl Lane {
         Work(self.now.load(Acquire))
     }
 
-    /// The work of all its threads since `start`.
-    pub fn total_since(&self, start: Work) -> Work {
-        self.now() - start + Work(self.beside.load(Acquire))
+    /// The virtual time that it has taken, and the work of all its threads.
+    pub fn spent(&self) -> Spent {
+        Spent { elapsed: self.now() - self.start, total: Work(self.total.load(Acquire)) }
     }
 
     pub fn open_until(&self, gate: Work) {

@@ -11,6 +11,7 @@ mod steps;
 
 use std::sync::Arc;
 
+pub use lane::Cores;
 pub(crate) use lane::Lane;
 use melt_data::Work;
 pub(crate) use parallel::{cut, even_runs, offsets};

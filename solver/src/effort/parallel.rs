@@ -126,14 +126,15 @@ mod tests {
     use std::sync::Arc;
 
     use super::*;
-    use crate::effort::Lane;
+    use crate::effort::{Cores, Lane};
 
     #[test]
     fn jobs_take_the_time_of_the_busiest_virtual_thread_on_any_number_of_cores() {
         let jobs = [5, 1, 1, 4, 2].map(Work);
-        for (threads, elapsed) in [(2, 7), (64, 5)] {
+        for (threads, elapsed) in [(1, 13), (2, 7), (64, 5)] {
+            let barrier = Step::BARRIER.times(usize::from(threads > 1));
             for cores in [1, 3] {
-                let lane = Lane::new(Work(0), Work::UNLIMITED, cores, || ());
+                let lane = Lane::new(Work(0), Work::UNLIMITED, Cores::new(cores), || ());
                 let effort = Effort { lane: Some(Arc::new(lane)), ..Effort::unlimited() };
                 let job =
                     |&work: &Work, _: &Effort| clock::timed(|| clock::advance(work)).1;
@@ -143,7 +144,7 @@ mod tests {
                 assert_eq!(results, jobs);
                 assert_eq!(
                     [spent.elapsed, spent.total],
-                    [elapsed, 13].map(|it| Work(it) + Step::BARRIER.times(1))
+                    [elapsed, 13].map(|it| Work(it) + barrier)
                 );
             }
         }

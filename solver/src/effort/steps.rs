@@ -52,8 +52,6 @@ impl Step {
     pub const METRIC: Step = Step(50.0);
     /// A point, in finding the triangles of a spot.
     pub const OUTLINE: Step = Step(10.0);
-    /// An edge of a neighbourhood.
-    pub const SIGHT: Step = Step(230.0);
 
     // Windows
     /// An empty triangle at a centre.
@@ -84,6 +82,8 @@ impl Step {
     pub const PENTAGON: Step = Step(67.0);
     /// A pair that it parts.
     pub const PART: Step = Step(20.0);
+    /// A pair that is tested again, for a lower horizon.
+    pub const NARROW: Step = Step(15.0);
     /// A link of a compacted copy.
     pub const COMPACT: Step = Step(5.0);
 
@@ -102,6 +102,12 @@ impl Step {
     pub const CENTRE: Step = Step(30.0);
     /// A candidate, in a pass over all.
     pub const PASS: Step = Step(10.0);
+
+    // Least length
+    /// A step in the search for diamonds, or a point in summing the total.
+    pub const SIGHT: Step = Step(230.0);
+    /// A triangle whose edges are numbered, or an edge that is sorted around its ends.
+    pub const COMPLEX: Step = Step(380.0);
 
     // Threads
     /// Waking a test's threads, and waiting for the last.

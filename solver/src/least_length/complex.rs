@@ -4,6 +4,7 @@ use melt_geometry::{Edge, PointId, PointSet, Triangle};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::effort::{Effort, Step};
+use crate::window::sides_of;
 
 /// Twice an edge's number, plus one if it runs towards the smaller end. It stands for
 /// what lies on its left.
@@ -63,7 +64,7 @@ impl Complex {
                     2 * *number + Half::from(a > b)
                 });
             }
-            Step::SORT.spend(batch.len());
+            Step::COMPLEX.spend(batch.len());
             if effort.should_stop() {
                 return None;
             }
@@ -128,8 +129,4 @@ impl Complex {
 /// The edge's length in units of ten to the `power`.
 pub(super) fn units(points: &PointSet, edge: Edge, power: i32) -> i64 {
     points.length_in(edge, power).min(LARGEST as u64) as i64
-}
-
-fn sides_of([a, b, c]: Triangle) -> [[PointId; 2]; 3] {
-    [[a, b], [b, c], [c, a]]
 }

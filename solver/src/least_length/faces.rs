@@ -98,7 +98,7 @@ impl Complex {
                 depth = depth - ending + starting;
             }
         }
-        Step::SORT.spend(rings.len() / 2);
+        Step::COMPLEX.spend(rings.len() / 2);
         is_certain
     }
 

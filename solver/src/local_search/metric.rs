@@ -75,7 +75,7 @@ mod tests {
 
     use super::*;
     use crate::effort::Effort;
-    use crate::local_search::flip_to_metric;
+    use crate::local_search::anisotropic::flip_to_metric;
 
     #[test]
     fn it_is_about_the_metric_in_which_the_mesh_is_delaunay() {

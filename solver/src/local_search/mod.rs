@@ -33,7 +33,6 @@ use melt_geometry::{Edge, HalfEdge, Mesh, PointSet, Triangle};
 
 use crate::effort::{Effort, Step};
 use crate::instance::{Cutoff, Instance};
-pub(crate) use anisotropic::flip_to_metric;
 pub(crate) use metric::local_metric;
 use mover::Mover;
 use record::Record;

@@ -2,8 +2,9 @@
 
 use melt_geometry::{Edge, Generator, Mesh, Metric, PointSet};
 
+use super::LocalSearch;
+use super::anisotropic::flip_to_metric;
 use super::lookout::Lookout;
-use super::{LocalSearch, flip_to_metric};
 use crate::bounds::shortest_hull_edge;
 use crate::effort::Effort;
 use crate::instance::{Cutoff, Instance};

@@ -83,7 +83,7 @@ fn prove(
     };
     let witness =
         outcome.witness.as_ref().map_or(&start.witness, |(triangles, _)| triangles);
-    let start = Start { witness: witness.clone(), progress: Default::default() };
+    let start = Start { witness: witness.clone(), ..Start::default() };
     for round in (0..subsolvers::LAST_ROUND).take_while(|_| !effort.should_stop()) {
         let again = Test::new(index + 1, TestKind::Windows, Engine::Cadical);
         let again = Test {

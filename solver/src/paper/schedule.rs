@@ -13,7 +13,9 @@ pub(crate) fn next_test(options: &PaperVariant, portfolio: &Portfolio) -> Option
     let lower = portfolio.lower();
     let decided = || portfolio.ended.iter().filter(|ended| ended.verdict.is_some());
     let overshot = decided().any(|ended| ended.verdict == Some(Verdict::Infeasible));
-    let (threshold, target) = match (options.search, portfolio.upper(), overshot) {
+    // The only open threshold is then the question's.
+    let search = portfolio.only_threshold.map_or(options.search, |_| Search::Pedestrian);
+    let (threshold, target) = match (search, portfolio.upper(), overshot) {
         (Search::Pedestrian, ..) => (lower + 1, None),
         (Search::Normal, Some(upper), _) | (Search::Doubling, Some(upper), true) => {
             (lower, Some(upper))
@@ -29,7 +31,11 @@ pub(crate) fn next_test(options: &PaperVariant, portfolio: &Portfolio) -> Option
     let round = decided()
         .filter(|ended| (ended.test.threshold, ended.test.target) == (threshold, target))
         .count();
-    let test = Test::new(threshold, TestKind::Paper(*options), Engine::Highs);
+    let test = Test::new(
+        threshold,
+        TestKind::Paper(PaperVariant { search, ..*options }),
+        Engine::Highs,
+    );
     (round < MAX_ROUNDS).then_some(Test {
         target,
         round: round as u32,

@@ -6,8 +6,7 @@
 
 use melt_data::{Test, Work};
 
-use super::Portfolio;
-use crate::subsolvers;
+use super::{Ended, Portfolio};
 
 #[derive(Default)]
 pub(crate) struct Loans {
@@ -18,10 +17,6 @@ pub(crate) struct Loans {
 }
 
 impl Loans {
-    pub fn divides(test: &Test) -> bool {
-        subsolvers::leader(test).is_some_and(|leader| (leader.divides)(test))
-    }
-
     /// Accounts for the time since the last call. Call it before the running tests change.
     pub fn settle(&mut self, portfolio: &Portfolio, now: Work) {
         let elapsed = now - std::mem::replace(&mut self.settled_at, now);
@@ -57,8 +52,33 @@ impl Loans {
 
     /// The threads that the borrower lacks of its ratio. `None` if there is no borrower.
     fn shortfall(&self, portfolio: &Portfolio) -> Option<f64> {
-        portfolio.running.iter().find(|test| Loans::divides(test))?;
+        portfolio.running.iter().find(|test| Portfolio::divides(test))?;
         let others = (portfolio.running.len() - 1) as f64;
         Some(portfolio.parameters.loan_ratio * others * others - self.lent as f64)
     }
+}
+
+/// The running test that one more slot could take a part in, and whether that is due.
+///
+/// A slot stays with its test to the end. So the last one takes turns by what the ended
+/// tests have had.
+pub(super) fn next_part(portfolio: &Portfolio) -> Option<(Test, bool)> {
+    let Portfolio { running, ended, parameters, now, .. } = portfolio;
+    let test = running.iter().find(|test| Portfolio::divides(test))?;
+    // If one part has given up, further ones would do the same.
+    let has_given_up = |it: &Ended| it.test == *test && it.verdict.is_some();
+    if parameters.loan_ratio == 0.0 || ended.iter().any(has_given_up) {
+        return None;
+    }
+    let parts = running.iter().filter(|&other| other == test).count();
+    let others = (running.len() - parts) as f64;
+    let ratio = |others: f64| parameters.loan_ratio * others * others;
+    let work = |is_own: bool| -> Work {
+        let tests = ended.iter().filter(|it| Portfolio::divides(&it.test) == is_own);
+        tests.map(|it| it.work).sum()
+    };
+    let has_turn =
+        work(true) - *now < work(false) * (parameters.loan_ratio * others.max(1.0));
+    let is_due = parts as f64 <= ratio(others + f64::from(u8::from(has_turn)));
+    Some((test.clone(), is_due))
 }

@@ -10,12 +10,11 @@ mod tests;
 
 pub(crate) use loans::Loans;
 use melt_data::{
-    Bracket, Outcome, PaperVariant, Standing, Test, TestKind, Tightened, UpperBound,
-    Verdict, Work,
+    Bracket, Outcome, Standing, Test, TestKind, Tightened, UpperBound, Verdict, Work,
 };
 
 use crate::parameters::Parameters;
-use crate::{Search, Strategy, paper, subsolvers};
+use crate::{Strategy, paper, subsolvers};
 
 /// All that the search knows about one instance.
 pub struct Portfolio {
@@ -81,10 +80,7 @@ impl Portfolio {
                 test: test.clone(),
                 verdict: (!was_stopped || verdict != Verdict::Unknown).then_some(verdict),
                 work: outcome.total_work,
-                indices: [
-                    self.bracket.lower.as_ref().and_then(|it| it.index),
-                    self.proved_upper(),
-                ],
+                indices: self.bracket.indices(),
             });
         }
         tightened
@@ -99,10 +95,6 @@ impl Portfolio {
         }
         let test = match self.strategy.method.paper() {
             Some(_) if !self.running.is_empty() => None,
-            Some(options) if self.only_threshold.is_some() => {
-                let search = Search::Pedestrian;
-                paper::next_test(&PaperVariant { search, ..options }, self)
-            }
             Some(options) => paper::next_test(&options, self),
             None => schedule::next_test(self),
         }?;
@@ -131,6 +123,19 @@ impl Portfolio {
         self.next_test().inspect(|test| self.running.push(test.clone()))
     }
 
+    /// The same for a driver whose threads are a cluster's slots. It may name a running test
+    /// again, for one more [part](crate::driver::Part) of it.
+    pub fn start_test_or_part(&mut self) -> Option<Test> {
+        let (part, is_due) = loans::next_part(self).unzip();
+        let other = (is_due != Some(true)).then(|| self.next_test()).flatten();
+        other.or(part).inspect(|test| self.running.push(test.clone()))
+    }
+
+    /// Whether the test can use further threads.
+    pub fn divides(test: &Test) -> bool {
+        subsolvers::leader(test).is_some_and(|leader| (leader.divides)(test))
+    }
+
     /// Whether the bounds already answer all that the test could.
     pub fn is_pointless(&self, test: &Test) -> bool {
         let reach = match test.kind {
@@ -157,16 +162,11 @@ impl Portfolio {
     /// The thresholds above this index, up to [`upper`](Self::upper), are worth a test.
     pub(crate) fn lower(&self) -> u64 {
         let below_threshold = self.only_threshold.map_or(1, |index| index - 1);
-        let reached = self.bracket.lower.as_ref().and_then(|lower| lower.index);
-        reached.unwrap_or(1).max(below_threshold)
+        self.bracket.indices()[0].unwrap_or(1).max(below_threshold)
     }
 
     pub(crate) fn upper(&self) -> Option<u64> {
-        self.proved_upper().into_iter().chain(self.only_threshold).min()
-    }
-
-    fn proved_upper(&self) -> Option<u64> {
-        self.bracket.upper.as_ref()?.bound.index
+        self.bracket.indices()[1].into_iter().chain(self.only_threshold).min()
     }
 
     /// A test of this kind just above the lower bound.

@@ -107,7 +107,7 @@ fn many_threads_get_distinct_tests_until_the_bounds_or_the_work_limit_end_them()
     assert!(portfolio.is_pointless(of_kind(TestKind::Windows)));
     let climbs = of_kind(TestKind::Probing);
     assert!(portfolio.is_overtaken(climbs) && !portfolio.is_pointless(climbs));
-    assert!(!portfolio.is_pointless(of_kind(TestKind::Lns)));
+    assert!(!portfolio.is_pointless(of_kind(TestKind::Restart)));
 
     portfolio.absorb(None, &outcome(None, None, Work::from_units(5.0)), false);
     assert_eq!(portfolio.next_test(), None);
@@ -189,7 +189,7 @@ fn a_test_of_the_paper_that_stays_unknown_ends_the_search() {
 fn probing_gets_its_ratio_of_the_other_threads_however_many_there_are() {
     for threads in [2, 3, 16] {
         let mut portfolio = start(&Strategy::default(), 700, 100, 500);
-        let other = portfolio.first_open(TestKind::Lns);
+        let other = portfolio.first_open(TestKind::Restart);
         portfolio.running.push(portfolio.first_open(TestKind::Probing));
         let mut loans = Loans::default();
         let [mut lent, mut others] = [0.0; 2];
@@ -212,4 +212,20 @@ fn probing_gets_its_ratio_of_the_other_threads_however_many_there_are() {
         loans.recall(&portfolio);
         assert_eq!(loans.lent, 0);
     }
+}
+
+#[test]
+fn most_of_a_clusters_slots_get_parts_of_one_test_until_a_part_gives_up() {
+    let mut portfolio = start(&Strategy::default(), 700, 300, 500);
+    let warm_up = portfolio.start_test().unwrap();
+    portfolio.absorb(Some(&warm_up), &outcome(None, None, Work::from_units(1.0)), false);
+    let tests = Vec::from_iter((0..64).map(|_| portfolio.start_test_or_part().unwrap()));
+    let (parts, others): (Vec<_>, Vec<_>) =
+        tests.into_iter().partition(Portfolio::divides);
+    assert!(parts.iter().all(|part| *part == parts[0]));
+    assert!((4..=8).contains(&others.len()), "{}", others.len());
+
+    portfolio.absorb(Some(&parts[0]), &Outcome::default(), false);
+    portfolio.running.push(parts[0].clone());
+    assert!(!Portfolio::divides(&portfolio.start_test_or_part().unwrap()));
 }

@@ -2,9 +2,9 @@
 
 use melt_geometry::PointSet;
 
+use super::Run;
 use super::pool::on_threads;
-use super::{Machine, Run};
-use crate::effort::{Effort, clock};
+use crate::effort::{Cores, Effort, clock};
 use crate::instance::{Cutoff, Instance};
 use crate::parameters::Parameters;
 use crate::threshold::Forbidden;
@@ -26,7 +26,7 @@ pub(super) fn leave_room(strategy: &Strategy, control: &Control) -> (Strategy, C
 pub(super) fn follow(
     points: &PointSet,
     strategy: &Strategy,
-    machine: Machine,
+    cores: &Cores,
     control: &Control,
     run: &mut Run,
 ) {
@@ -58,8 +58,7 @@ pub(super) fn follow(
         Ok(())
     };
     let start = statistics.work;
-    let done =
-        on_threads(points, machine.cores, || clock::run_from(start, &mut minimise));
+    let done = on_threads(points, cores, || clock::run_from(start, &mut minimise));
     let counted = done.and_then(|(result, spent)| {
         statistics.work += spent.elapsed;
         statistics.count_call(NAME, spent.total);

@@ -47,5 +47,5 @@ pub fn solve(
 ) -> Result<Solution, SolveError> {
     let machine = Machine::of_process(options.threads);
     let run = search(points, &options.strategy, machine, control, &mut on_progress)?;
-    run.into_answer().map(|(solution, _)| solution)
+    Ok(run.checked()?.solution)
 }

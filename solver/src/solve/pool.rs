@@ -17,7 +17,7 @@ use melt_data::{Outcome, Test, Work};
 use melt_geometry::{PARALLEL_SIZE, PointSet};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use crate::effort::{Effort, Lane};
+use crate::effort::{Cores, Effort, Lane};
 use crate::subsolvers::{self, Start};
 use crate::{Control, SolveError};
 
@@ -63,20 +63,20 @@ pub(super) struct Pool {
     now: Work,
     /// `None` unless in step.
     gate: Option<Work>,
-    cores: usize,
+    cores: Cores,
     control: Control,
 }
 
-/// Runs `work` on so many threads, if there are enough points for it to use several.
+/// Runs `work` on all `cores`, if there are enough points for it to use several.
 pub(super) fn on_threads<T: Send>(
     points: &PointSet,
-    threads: usize,
+    cores: &Cores,
     work: impl FnOnce() -> T + Send,
 ) -> Result<T, SolveError> {
     if points.rows() < PARALLEL_SIZE {
         return Ok(work());
     }
-    Ok(start_threads(threads)?.install(work))
+    Ok(start_threads(cores.get())?.install(work))
 }
 
 fn start_threads(count: usize) -> Result<ThreadPool, SolveError> {
@@ -99,7 +99,7 @@ impl Running {
 }
 
 impl Pool {
-    pub fn new(now: Work, cores: usize, is_in_step: bool, control: &Control) -> Pool {
+    pub fn new(now: Work, cores: Cores, is_in_step: bool, control: &Control) -> Pool {
         Pool {
             running: Vec::new(),
             idle: Vec::new(),
@@ -134,8 +134,9 @@ impl Pool {
         let on_pause = tell.clone();
         // In step, it waits for a core at its first check-in.
         let gate = self.gate.map_or(Work::UNLIMITED, |_| Work::default());
-        let lane =
-            Lane::new(test.start, gate, self.cores, move || on_pause(State::Paused));
+        let lane = Lane::new(test.start, gate, self.cores.clone(), move || {
+            on_pause(State::Paused)
+        });
         let lane = Arc::new(lane);
         lane.set_threads(threads);
         let effort = Effort { lane: Some(lane.clone()), ..effort };
@@ -193,7 +194,7 @@ impl Pool {
 
     /// Ends the tests that are left, and gives the work that each has done.
     pub fn abandon(self) -> Vec<(Test, Work)> {
-        let work = |it: &Running| (it.test.clone(), it.lane.total_since(it.test.start));
+        let work = |it: &Running| (it.test.clone(), it.lane.spent().total);
         self.running.iter().map(work).collect()
     }
 
@@ -206,7 +207,7 @@ impl Pool {
             let is_behind =
                 |it: &&mut Running| matches!(it.state, State::Paused) && it.now() < gate;
             match self.running.iter_mut().find(is_behind) {
-                Some(behind) if working < self.cores => {
+                Some(behind) if working < self.cores.get() => {
                     behind.state = State::Working;
                     behind.lane.open_until(gate);
                 }

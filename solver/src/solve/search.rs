@@ -12,7 +12,8 @@ use melt_geometry::PointSet;
 
 use super::minimising;
 use super::pool::{Pool, Report, on_threads};
-use crate::effort::{Effort, Step, clock, memory};
+use crate::candidates::KeptCandidates;
+use crate::effort::{Cores, Effort, Step, clock, memory};
 use crate::instance::Instance;
 use crate::portfolio::{Ended, Loans, Portfolio};
 use crate::preprocess::first_answer;
@@ -27,12 +28,11 @@ const PREPROCESSING: &str = "preprocessing";
 const START: &str = "start";
 
 /// What a search may use.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Machine {
     /// The width of the search.
     pub threads: usize,
-    /// The real threads that may work at once. They only set the pace.
-    pub cores: usize,
+    pub cores: Cores,
     /// The bytes to plan with, unless the strategy has its own figure.
     pub memory: u64,
     /// A shard starts no test that might end after this, and leaves the rest to others.
@@ -46,7 +46,7 @@ impl Machine {
         let threads = threads.map_or(cores, usize::from);
         Machine {
             threads,
-            cores: cores.min(threads),
+            cores: Cores::new(cores.min(threads)),
             memory: memory::allowance(threads),
             hand_over_at: Work::UNLIMITED,
         }
@@ -72,11 +72,6 @@ impl Run {
     /// Itself, unless a test has failed.
     pub fn checked(mut self) -> Result<Run, SolveError> {
         self.failure.take().map_or(Ok(self), Err)
-    }
-
-    /// Its answer, unless a test has failed.
-    pub fn into_answer(self) -> Result<(Solution, Statistics), SolveError> {
-        self.failure.map_or(Ok((self.solution, self.statistics)), Err)
     }
 }
 
@@ -105,8 +100,9 @@ pub fn search_from(
         return close_gap(points, strategy, start, machine, control, on_progress);
     }
     let (first, its_control) = minimising::leave_room(strategy, control);
+    let cores = machine.cores.clone();
     let mut run = close_gap(points, &first, start, machine, &its_control, on_progress)?;
-    minimising::follow(points, strategy, machine, control, &mut run);
+    minimising::follow(points, strategy, &cores, control, &mut run);
     Ok(run)
 }
 
@@ -123,7 +119,7 @@ fn close_gap(
     let mut effort = Effort::new(control, strategy.memory.unwrap_or(machine.memory));
     effort.until = strategy.work_limit.unwrap_or(Work::UNLIMITED);
     let preprocess = || first_answer(points, strategy, &portfolio.parameters, &effort);
-    let (solution, spent) = on_threads(points, machine.cores, || {
+    let (solution, spent) = on_threads(points, &machine.cores, || {
         clock::run_from(Work::default(), preprocess)
     })?;
     portfolio.bracket = melt_data::Bracket::of(&solution);
@@ -139,8 +135,9 @@ fn close_gap(
     };
     let mut search = Search {
         points,
+        pool: Pool::new(portfolio.now, machine.cores.clone(), is_in_step, control),
         machine: Machine { threads: fitting, ..machine },
-        pool: Pool::new(portfolio.now, machine.cores, is_in_step, control),
+        kept: Arc::default(),
         portfolio,
         loans: Loans::default(),
         effort,
@@ -173,6 +170,7 @@ struct Search<'a> {
     portfolio: Portfolio,
     loans: Loans,
     pool: Pool,
+    kept: Arc<KeptCandidates>,
     /// That of the whole search.
     effort: Effort,
     started: Instant,
@@ -186,10 +184,13 @@ impl Search<'_> {
             return;
         }
         let highest = self.portfolio.lower() + FARTHEST_AIM;
-        let (forbidden, spent) = clock::run_from(self.portfolio.now, || {
-            Forbidden::by(threshold, &Instance::new(self.points), highest)
+        let (index, spent) = clock::run_from(self.portfolio.now, || match *threshold {
+            Threshold::Index(index) => (index <= highest).then_some(index),
+            _ => Some(
+                Forbidden::by(threshold, &Instance::new(self.points), highest)?.index,
+            ),
         });
-        self.portfolio.only_threshold = forbidden.map(|forbidden| forbidden.index);
+        self.portfolio.only_threshold = index;
         self.run.statistics.count_work(PREPROCESSING, spent.total);
     }
 
@@ -236,12 +237,15 @@ impl Search<'_> {
         }
         loans
             .lend_idle(portfolio, machine.threads - portfolio.running.len() - loans.lent);
-        let threads = |test: &Test| 1 + loans.lent * usize::from(Loans::divides(test));
+        let threads =
+            |test: &Test| 1 + loans.lent * usize::from(Portfolio::divides(test));
         pool.set_threads(threads);
         for test in &portfolio.running[known..] {
             let start = Start {
                 witness: self.run.solution.triangles.clone(),
                 progress: self.run.progress.clone(),
+                kept: self.kept.clone(),
+                part: None,
             };
             let memory = subsolvers::memory(test, self.effort.memory, machine.threads);
             let effort = Effort { memory, ..self.effort.clone() };
@@ -285,7 +289,10 @@ impl Search<'_> {
         statistics.count_call(name, outcome.total_work);
         solution.timings.add(&outcome.timings);
         if !outcome.progress.is_empty() {
-            Arc::make_mut(progress).merge(&outcome.progress);
+            let progress = Arc::make_mut(progress);
+            progress.merge(&outcome.progress);
+            let [lower, upper] = bracket.indices();
+            progress.keep_between(lower, upper);
         }
         if let Some(witness) = outcome.witness.filter(|_| tightened.lower) {
             (solution.triangles, solution.lower) = witness;
@@ -331,7 +338,7 @@ impl Search<'_> {
             && !run.tests.is_empty()
             && !effort.control.should_stop()
         {
-            on_threads(points, machine.cores, || run.solution.complete(points))?;
+            on_threads(points, &machine.cores, || run.solution.complete(points))?;
             let work = Step::TILING.times(points.len()) + Step::RELAX.times(points.len());
             run.statistics.work += work;
             run.statistics.count_work(PREPROCESSING, work);

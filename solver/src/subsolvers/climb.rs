@@ -3,13 +3,13 @@
 //! On all points it does not stop at a witness. It climbs to the next threshold with all
 //! that it has found, and hands that on to later tests.
 
-use melt_data::{Aim, SharedDeductions};
-use melt_geometry::Edge;
+use melt_data::SharedDeductions;
 
-use super::proving::by_probing;
+use super::ledger::Ledger;
+use super::proving::by_steps;
 use super::test_run::{Refutation, TestRun};
 use crate::SolveError;
-use crate::candidates::{CandidateSet, Ending, Minimality, Search};
+use crate::candidates::{CandidateSet, Ending, Minimality, Search, Wanted};
 use crate::effort::Effort;
 use crate::instance::Cutoff;
 use crate::window::{Window, sizes};
@@ -18,10 +18,7 @@ pub(super) struct Climb<'a> {
     /// `None` on all points.
     open_window: Option<&'a Window>,
     search: Search<'a>,
-    /// The longest pair that is forbidden by now.
-    forbidden: Edge,
-    /// The last threshold that it serves.
-    horizon: u64,
+    ledger: Ledger<'a>,
     has_stalled: bool,
 }
 
@@ -40,51 +37,46 @@ impl<'a> Climb<'a> {
         window: &'a Window,
         effort: &Effort,
     ) -> Option<Climb<'a>> {
-        let build = |minimality| CandidateSet::new(window, minimality, effort);
-        Climb::start(
-            run,
-            Some(window).filter(|it| !it.is_closed()),
-            run.test.threshold,
-            build,
-        )
+        let minimality = Minimality::new(run.instance.points, run.cutoff());
+        let build = || CandidateSet::new(window, minimality, effort);
+        let set = run.timings.time("pruning", build)?;
+        let mut search = Search::new(set, minimality, run.instance.parameters, run.seed);
+        let ledger = Ledger::new(run, run.test.threshold);
+        let open_window = Some(window).filter(|it| !it.is_closed());
+        if open_window.is_none() {
+            run.timings.time("pruning", || ledger.inherit(&mut search));
+        }
+        Some(Climb { open_window, search, ledger, has_stalled: false })
     }
 
     /// That of all points, without a window, for the thresholds up to `horizon`.
     pub fn of_all<'b: 'a>(run: &mut TestRun<'b>, horizon: u64) -> Option<Climb<'a>> {
-        let (cutoff, slice) = (run.cutoff(), run.slice.clone());
-        if !sizes::can_probe_all(run.instance.points.len(), &slice) {
+        let (instance, slice) = (run.instance, run.slice.clone());
+        if !sizes::can_probe_all(instance.points.len(), &slice) {
             return None;
         }
-        let most = sizes::most_candidates(&slice);
-        let build = |minimality| CandidateSet::of_all(minimality, cutoff, most, &slice);
-        let mut climb = Climb::start(run, None, horizon, build)?;
-        if run.test.aim == Aim::BelowUpper {
-            climb.search.favour_probing();
-        }
-        Some(climb)
-    }
-
-    fn start<'b: 'a>(
-        run: &mut TestRun<'b>,
-        open_window: Option<&'a Window>,
-        horizon: u64,
-        build: impl FnOnce(Minimality<'b>) -> Option<CandidateSet>,
-    ) -> Option<Climb<'a>> {
-        let threshold = run.test.threshold;
-        let inherit = || run.inherited.throughout(threshold..=horizon);
-        let inherited = open_window.is_none().then(inherit).flatten();
-        let short_at_horizon = match horizon == threshold {
-            true => run.cutoff(),
-            false => Cutoff::UpTo(run.instance.longest_forbidden(horizon)?),
+        let short_at_horizon = match horizon == run.test.threshold {
+            true => run.forbidden,
+            false => instance.longest_forbidden(horizon)?,
         };
-        let minimality = Minimality::new(run.instance.points, short_at_horizon);
-        let set = run.timings.time("pruning", || build(minimality))?;
-        let mut search = Search::new(set, minimality, run.instance.parameters, run.seed);
-        if let Some(inherited) = inherited {
-            run.timings.time("pruning", || search.resume(&inherited.deductions));
-        }
-        let forbidden = run.forbidden;
-        Some(Climb { open_window, search, forbidden, horizon, has_stalled: false })
+        let minimality = Minimality::new(instance.points, Cutoff::UpTo(short_at_horizon));
+        let mut ledger = Ledger::new(run, horizon);
+        let wanted = Wanted {
+            minimality,
+            forbidden: run.forbidden,
+            least_forbidden: run.search.obstacle(),
+            // After earlier deductions, fewer candidates are left to check.
+            pentagons: !ledger.has_heritage(),
+        };
+        ledger.begin(wanted.pentagons);
+        let build = || run.start.kept.candidates(wanted, &slice);
+        let (set, has_pentagons) = run.timings.time("pruning", build)?;
+        let mut search = Search::new(set, minimality, instance.parameters, run.seed);
+        search.favour_probing();
+        run.timings.time("pruning", || {
+            ledger.open(&mut search, has_pentagons, wanted.pentagons);
+        });
+        Some(Climb { open_window: None, search, ledger, has_stalled: false })
     }
 
     pub fn has_stalled(&self) -> bool {
@@ -99,18 +91,28 @@ impl<'a> Climb<'a> {
         until: Until,
         effort: &Effort,
     ) -> Result<Option<Refutation>, SolveError> {
+        let Climb { open_window, search, ledger, .. } = self;
         while !effort.should_stop() {
-            match run.timings.time("pruning", || self.search.run(effort)) {
+            let exchange = |search: &mut Search| ledger.exchange(search);
+            match run.timings.time("pruning", || search.run(effort, exchange)) {
                 Ending::Refuted => {
-                    let steps = std::mem::take(&mut self.search.deductions.steps);
-                    return Ok(Some((
-                        self.forbidden,
-                        by_probing(self.open_window, steps),
+                    let steps = &search.deductions.steps;
+                    return Ok(Some(by_steps(
+                        run.instance.points,
+                        ledger.forbidden,
+                        *open_window,
+                        steps,
                     )));
                 }
                 Ending::Solved(triangles) => {
-                    run.adopt(self.open_window, &triangles)?;
-                    if !self.climb(run) {
+                    run.adopt(*open_window, &triangles)?;
+                    if let Some(part) = &run.start.part {
+                        let witness = run.witness();
+                        part.post(|found| found.witness = Some(witness));
+                    }
+                    let obstacle =
+                        run.search.obstacle().filter(|_| open_window.is_none());
+                    if !obstacle.is_some_and(|edge| ledger.climb_past(edge, search)) {
                         break;
                     }
                 }
@@ -125,26 +127,19 @@ impl<'a> Climb<'a> {
         Ok(None)
     }
 
-    /// Forbids the shortest edge of the best witness, if it can and that is still open.
-    fn climb(&mut self, run: &TestRun) -> bool {
-        let obstacle = run.search.obstacle().filter(|_| self.open_window.is_none());
-        let forbidden = self.search.climb_past(obstacle.into_iter());
-        self.forbidden = forbidden.unwrap_or(self.forbidden);
-        forbidden.is_some()
-    }
-
     /// Hands on what it has found. Returns the upper bound that follows from it.
     pub fn finish(mut self, run: &mut TestRun) -> Option<Refutation> {
-        let bound =
-            run.timings.time("pruning", || self.search.take_bound(self.forbidden));
-        if self.open_window.is_none()
-            && let Some(index) = run.instance.bound(self.forbidden).index
-        {
-            let thresholds = index + 1..=self.horizon;
-            run.learnt =
-                SharedDeductions { thresholds, deductions: self.search.deductions }
-                    .into();
+        let forbidden = self.ledger.forbidden;
+        let bound = run.timings.time("pruning", || self.search.take_bound(forbidden));
+        if run.start.part.is_some() {
+            self.ledger.close(&self.search);
+        } else if self.open_window.is_none() {
+            let (thresholds, deductions) =
+                (self.ledger.thresholds, self.search.deductions);
+            run.learnt = SharedDeductions { thresholds, deductions }.into();
         }
-        bound.map(|(edge, steps)| (edge, by_probing(self.open_window, steps)))
+        bound.map(|(edge, steps)| {
+            by_steps(run.instance.points, edge, self.open_window, &steps)
+        })
     }
 }

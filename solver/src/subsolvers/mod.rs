@@ -2,8 +2,9 @@
 //! what it aims at and how it runs, and [`ALL`] lists them.
 
 mod climb;
-mod lns;
+mod ledger;
 mod local_search;
+mod part;
 mod probing;
 mod proving;
 mod restart;
@@ -17,7 +18,9 @@ use std::sync::Arc;
 use melt_data::{Outcome, Progress, Test, TestKind, Work};
 use melt_geometry::{PointSet, Triangle};
 
+pub use self::part::{News, Part};
 use self::test_run::{Refutation, TestRun};
+use crate::candidates::KeptCandidates;
 use crate::effort::{Effort, clock};
 use crate::parameters::Parameters;
 use crate::portfolio::Portfolio;
@@ -26,13 +29,12 @@ use crate::{Control, SolveError, paper};
 
 /// Where they are equally due, the earlier one goes first. Preprocessing has most often
 /// stopped at the optimum, so the cheap refutations lead.
-pub(crate) const ALL: [&Subsolver; 6] = [
+pub(crate) const ALL: [&Subsolver; 5] = [
     &windows::SUBSOLVER,
     &separators::SUBSOLVER,
     &local_search::SUBSOLVER,
     &restart::SUBSOLVER,
     &probing::SUBSOLVER,
-    &lns::SUBSOLVER,
 ];
 
 /// What any test takes for its triangulations, in bytes.
@@ -67,10 +69,15 @@ pub(crate) struct Leader {
 }
 
 /// What a test starts from.
-pub(crate) struct Start {
+#[derive(Default)]
+pub struct Start {
     /// The best triangulation.
     pub witness: Vec<Triangle>,
     pub progress: Arc<Progress>,
+    /// What earlier tests on the same points have built.
+    pub kept: Arc<KeptCandidates>,
+    /// Its link to the other parts of the test, if it is one.
+    pub part: Option<Arc<Part>>,
 }
 
 /// A stored test may be of a subsolver that has gone. Windows decide any threshold.
@@ -105,13 +112,13 @@ pub(crate) fn slice(test: &Test, points: usize, parameters: &Parameters) -> Work
 pub fn run_test(
     points: &PointSet,
     test: &Test,
-    witness: Vec<Triangle>,
-    progress: Progress,
+    start: &Start,
     memory: u64,
     control: &Control,
 ) -> Result<Outcome, SolveError> {
-    let start = Start { witness, progress: progress.into() };
-    run(points, test, &start, &Effort::new(control, test.memory.unwrap_or(memory)))
+    let effort = Effort::new(control, test.memory.unwrap_or(memory));
+    let lane = start.part.as_ref().map(|part| part.lane.clone());
+    run(points, test, start, &Effort { lane, ..effort })
 }
 
 pub(crate) fn run(

@@ -1,9 +1,10 @@
 //! Turns each way of refuting a threshold into a certificate.
 
 use melt_data::certificate::{self, Cases, Deduction, Replay, Weights};
-use melt_geometry::{Edge, PointId};
+use melt_geometry::{Edge, PointId, PointSet};
 
 use super::test_run::{Refutation, TestRun};
+use crate::candidates::trimmed;
 use crate::engine::Program;
 use crate::farkas::EdgeWeights;
 use crate::window::{Conclusion, Conflict, Window};
@@ -99,10 +100,20 @@ impl TestRun<'_> {
 }
 
 /// The certificate of `steps` that refute the candidate set of `window`.
-pub(super) fn by_probing(window: Option<&Window>, steps: Vec<Deduction>) -> Certificate {
+fn by_probing(window: Option<&Window>, steps: Vec<Deduction>) -> Certificate {
     Certificate::Cases(Cases { centres: window.and_then(centres), steps })
 }
 
 fn centres(window: &Window) -> Option<Vec<PointId>> {
     (!window.is_closed()).then(|| window.centres().to_vec())
+}
+
+/// The refutation by probing whose `steps` leave no triangulation longer than `bound`.
+pub(super) fn by_steps(
+    points: &PointSet,
+    bound: Edge,
+    window: Option<&Window>,
+    steps: &[Deduction],
+) -> Refutation {
+    (bound, by_probing(window, trimmed(points, bound, steps)))
 }

@@ -13,7 +13,7 @@ use crate::engine::{Answer, Optimiser, Program};
 use crate::instance::{Cutoff, Instance, rough_length};
 use crate::local_search::LocalSearch;
 use crate::parameters::Parameters;
-use crate::{Certificate, SolveError, Timings};
+use crate::{Bound, Certificate, SolveError, Timings};
 
 /// The most of a slice that goes into finding the stubborn edges.
 const SHARE_FOR_SCOUTING: f64 = 0.33;
@@ -35,8 +35,8 @@ pub(super) struct TestRun<'a> {
     /// Ends with the whole solve. A proof may outlast the slice.
     pub effort: &'a Effort,
     pub timings: Timings,
-    /// What earlier tests have learnt, and what this one adds.
-    pub inherited: &'a Progress,
+    pub start: &'a Start,
+    /// What it adds to the progress of earlier tests.
     pub learnt: Progress,
     /// What the engine's last call took.
     pub engine_work: Option<Work>,
@@ -65,6 +65,7 @@ pub(super) fn run(
     let goal = timings.time("bounds", || goal(&instance, test, &mesh, forbidden));
     let identity = (test.seed, test.threshold, test.kind, test.round, test.serial);
     let seed = rustc_hash::FxBuildHasher.hash_one(identity);
+    let seed = seed ^ start.part.as_ref().map_or(0, |part| part.seed);
     let search =
         timings.time("local-search", || LocalSearch::new(&instance, mesh, goal, seed));
     let memory =
@@ -84,7 +85,7 @@ pub(super) fn run(
         slice: Effort { control, ..effort.within(length) },
         effort,
         timings,
-        inherited: &start.progress,
+        start,
         learnt: Progress::default(),
         engine_work: None,
     };
@@ -157,6 +158,14 @@ impl<'a> TestRun<'a> {
         }
     }
 
+    /// The best triangulation so far, and its shortest edge.
+    pub fn witness(&mut self) -> (Vec<Triangle>, Bound) {
+        self.search.restore();
+        let triangles = self.instance.relaxed(self.search.mesh().clone(), self.goal);
+        let lower = self.instance.lower_bound(&triangles, None);
+        (triangles, lower)
+    }
+
     pub fn cutoff(&self) -> Cutoff {
         Cutoff::UpTo(self.forbidden)
     }
@@ -177,10 +186,6 @@ impl<'a> TestRun<'a> {
         let parameters = self.instance.parameters;
         parameters.patience
             + parameters.patience_per_point * self.instance.points.len() as u64
-    }
-
-    pub fn search_on(&mut self, patience: u64) {
-        self.timings.time("local-search", || self.search.run(patience, &self.slice));
     }
 
     /// Searches just long enough to know the stubborn edges.

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use super::corners::from_left_to_right;
 use super::pruning::State;
 use super::row::{Entry, Row};
-use super::{Corner, Corners, Selection, Side, Window};
+use super::{Corner, Corners, Side, Window};
 use crate::effort::{Effort, Step};
 use crate::instance::Cutoff;
 
@@ -22,10 +22,17 @@ impl Window {
         effort: &Effort,
     ) -> Option<Window> {
         let order = from_left_to_right(points);
-        // No earlier point lies in a triangle of later ones.
-        let later = |at| &order[at..];
-        let is_long = cutoff.long_pairs(points);
-        let builder = Builder::of_all(points, &order, later, is_long, budget, effort)?;
+        let mut builder = Builder::new(points, order.clone(), order.len());
+        for (at, &centre) in order.iter().enumerate() {
+            if effort.should_stop() || builder.triangles > budget {
+                return None;
+            }
+            // No earlier point lies in a triangle of later ones.
+            let later = &order[at..];
+            let star = Star::within(points, centre, later, budget)?;
+            Step::STAR.spend(STAR_STEPS_PER_POINT * later.len() + star.size());
+            builder.add_centre(&star, cutoff.long_pairs(points));
+        }
         Some(builder.finish(points))
     }
 
@@ -58,21 +65,6 @@ impl Window {
         }
         (!builder.rows.is_empty()).then(|| builder.finish(points))
     }
-
-    /// The triangles of the selected edges, unless there are over `budget`.
-    ///
-    /// It is only for finding a witness, which is checked: its refutations prove nothing,
-    /// and now and then a triangle holds a point that its first corner has not in sight.
-    pub fn of_selection(
-        selection: &Selection,
-        budget: usize,
-        effort: &Effort,
-    ) -> Option<Window> {
-        let Selection { points, ids, in_sight, .. } = selection;
-        let allows = |from, to| selection.allows(from, to);
-        let later = |at: usize| &in_sight[at][..];
-        Some(Builder::of_all(points, ids, later, allows, budget, effort)?.finish(points))
-    }
 }
 
 struct Builder {
@@ -93,28 +85,6 @@ impl Builder {
             entries: vec![Vec::new(); most_centres],
             triangles: 0,
         }
-    }
-
-    /// Makes centres of all `corners`, which are in lexicographic order. The triangles
-    /// at each are sought among those that are `later`.
-    fn of_all<'a>(
-        points: &PointSet,
-        corners: &[PointId],
-        later: impl Fn(usize) -> &'a [PointId],
-        allows: impl Fn(PointId, PointId) -> bool,
-        budget: usize,
-        effort: &Effort,
-    ) -> Option<Builder> {
-        let mut builder = Builder::new(points, corners.to_vec(), corners.len());
-        for (at, &centre) in corners.iter().enumerate() {
-            if effort.should_stop() || builder.triangles > budget {
-                return None;
-            }
-            let star = Star::within(points, centre, later(at), budget)?;
-            Step::STAR.spend(STAR_STEPS_PER_POINT * later(at).len() + star.size());
-            builder.add_centre(&star, &allows);
-        }
-        Some(builder)
     }
 
     /// Takes the `star` of the next corner. `allows` says if an edge may have a triangle.

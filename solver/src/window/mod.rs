@@ -17,7 +17,6 @@ mod corners;
 mod pruning;
 mod replay;
 mod row;
-mod selection;
 pub(crate) mod sizes;
 
 use melt_geometry::PointId;
@@ -27,7 +26,6 @@ pub(crate) use build::STAR_STEPS_PER_POINT;
 pub(crate) use corners::{Corner, Corners, Side, reverse, sides_of};
 pub(crate) use pruning::Conflict;
 pub(crate) use replay::Conclusion;
-pub(crate) use selection::Selection;
 
 pub(crate) struct Window {
     pub corners: Corners,

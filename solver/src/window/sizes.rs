@@ -15,6 +15,8 @@ const BYTES_PER_PROBED: usize = 130;
 /// Without a window, about one triangle in five becomes a candidate.
 const TRIANGLES_PER_CANDIDATE: usize = 5;
 const BYTES_PER_CANDIDATE: usize = 200;
+/// Candidates that are kept take at most one of so many parts of the memory.
+const KEPT_SHARE: usize = 4;
 /// Sets differ from random ones, so a window may have this many times its plan.
 const LEEWAY: usize = 4;
 /// A random set has about 6n empty triangles at each point, and so 2n² in all.
@@ -65,6 +67,12 @@ pub(crate) fn can_prune_all(points: usize, effort: &Effort) -> bool {
 
 pub(crate) fn can_probe_all(points: usize, effort: &Effort) -> bool {
     all_triangles(points) / TRIANGLES_PER_CANDIDATE <= most_candidates(effort)
+}
+
+/// Whether those candidates can also stay for later tests.
+pub(crate) fn can_keep_all(points: usize, effort: &Effort) -> bool {
+    let candidates = all_triangles(points) / TRIANGLES_PER_CANDIDATE;
+    effort.room_for(KEPT_SHARE * BYTES_PER_CANDIDATE, candidates) == candidates
 }
 
 fn all_triangles(points: usize) -> usize {

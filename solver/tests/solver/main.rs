@@ -7,6 +7,7 @@ mod least_length;
 mod limits;
 mod optimum;
 mod paper;
+mod parts;
 mod progress;
 mod questions;
 mod repeating;

@@ -2,7 +2,7 @@
 
 use melt_data::{Progress, Test, TestKind};
 use melt_geometry::triangles_around;
-use melt_solver::driver::run_test;
+use melt_solver::driver::{Start, run_test};
 use melt_solver::{Control, Engine, Generator, Solution};
 use melt_verify::{VerifyError, verify};
 
@@ -26,15 +26,10 @@ fn only_whole_progress_for_its_threshold_is_used_and_the_verifier_sees_through_i
     let verdict_after = |bytes: &[u8]| {
         let test = Test::new(beyond, TestKind::Windows, Engine::Cadical);
         let test = Test { round: ROUND, ..test };
-        let progress = Progress::from_bytes(bytes);
-        let outcome = run_test(
-            &points,
-            &test,
-            solution.triangles.clone(),
-            progress,
-            u64::MAX,
-            &Control::default(),
-        );
+        let progress = Progress::from_bytes(bytes).into();
+        let start =
+            Start { witness: solution.triangles.clone(), progress, ..Start::default() };
+        let outcome = run_test(&points, &test, &start, u64::MAX, &Control::default());
         let (upper, certificate) = outcome.unwrap().refutation.unwrap();
         let resumed = Solution { upper, certificate, ..solution.clone() };
         verify(&points, &document(&points, &resumed).to_string())

@@ -71,7 +71,7 @@ fn the_engines_stop_at_the_same_point_each_time() {
     strategies[0].method = Method::Paper(Default::default());
     strategies[1].engine = Some(Engine::Highs);
     for strategy in &mut strategies[1..] {
-        let others = ["windows", "probing", "lns", "restart", "local-search"];
+        let others = ["windows", "probing", "restart", "local-search"];
         strategy.settings.extend(others.map(|name| (name.into(), "off".into())));
     }
     for strategy in strategies {

@@ -7,8 +7,7 @@ use melt_solver::{Generator, PointSet, Strategy, Work};
 
 use crate::support::{generated, searched, solved, verified};
 
-const ALL: [&str; 6] =
-    ["windows", "separators", "local-search", "restart", "probing", "lns"];
+const ALL: [&str; 5] = ["windows", "separators", "local-search", "restart", "probing"];
 
 /// A search that starts from the Delaunay triangulation, with only this subsolver.
 fn alone(name: &str, points: &Arc<PointSet>, units: f64) -> Run {
@@ -31,7 +30,7 @@ fn each_heuristic_comes_close_to_the_optimum_of_a_dense_set() {
     for seed in 1..=3 {
         let points = generated(Generator::Normal, 150, seed);
         let optimum = solved(&points, None).lower.length();
-        for name in ["local-search", "restart", "lns"] {
+        for name in ["local-search", "restart"] {
             let run = alone(name, &points, 0.3);
             let [before, after] =
                 [run.statistics.trace[0].lower_length, run.solution.lower.length()];

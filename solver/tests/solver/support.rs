@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use melt_data::{Outcome, Progress, Test, TestKind, Verdict};
-use melt_solver::driver::{Machine, Run, search};
+use melt_data::{Outcome, Test, TestKind, Verdict};
+use melt_solver::driver::{Cores, Machine, Run, Start, search};
 use melt_solver::{
     Control, Decimal, Engine, Generator, Options, PointSet, Solution, SolveError,
     Strategy, Triangle, Work, solve,
@@ -72,8 +72,12 @@ pub fn searched(
     threads: usize,
     cores: usize,
 ) -> Run {
-    let machine =
-        Machine { threads, cores, memory: MEMORY, hand_over_at: Work::UNLIMITED };
+    let machine = Machine {
+        threads,
+        cores: Cores::new(cores),
+        memory: MEMORY,
+        hand_over_at: Work::UNLIMITED,
+    };
     let run =
         search(points, strategy, machine, &Control::default(), &mut |_| {}).unwrap();
     assert!(run.failure.is_none(), "{:?}", run.failure);
@@ -87,14 +91,8 @@ pub fn run_test(
     witness: &[Triangle],
     control: &Control,
 ) -> Result<Outcome, SolveError> {
-    melt_solver::driver::run_test(
-        points,
-        test,
-        witness.to_vec(),
-        Progress::default(),
-        MEMORY,
-        control,
-    )
+    let start = Start { witness: witness.to_vec(), ..Start::default() };
+    melt_solver::driver::run_test(points, test, &start, MEMORY, control)
 }
 
 /// Repeats a test, as the search would, until it has an answer. Without an engine,

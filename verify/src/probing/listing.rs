@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
-use melt_geometry::{Edge, PointId, Triangle};
+use melt_geometry::{Edge, PointId, PointSet, Triangle};
 use rayon::prelude::*;
 
 use super::candidates;
@@ -39,7 +39,10 @@ pub(super) struct Listing<'a> {
 
 impl<'a> Listing<'a> {
     pub fn new(facts: &'a Facts, is_centre: &'a [bool]) -> Result<Listing<'a>, Fault> {
-        Listing::of(facts, is_centre, candidates::list(facts, is_centre)?)
+        let mut triangles = candidates::list(facts, is_centre)?;
+        memory::expect(triangles.len(), 3 * size_of::<u32>())?;
+        triangles.par_sort_by_cached_key(|&triangle| line_of(facts.points, triangle));
+        Listing::of(facts, is_centre, triangles)
     }
 
     /// The same, as if only these `triangles` were possible.
@@ -175,6 +178,20 @@ impl<'a> Listing<'a> {
         let [a, b, _] = corners(self.halves.of(2 * edge, 2)[0]);
         Ok(Quadrilaterals::around(self.facts, Edge::new(a, b).ends()))
     }
+}
+
+/// Roughly the line of a triangle's first side: its direction, and then its place. Removals
+/// run along such lines, so this order keeps them in the cache. No verdict depends on it.
+fn line_of(points: &PointSet, [a, b, _]: Triangle) -> (i8, i32) {
+    const DIRECTIONS_PER_RADIAN: f64 = 20.0;
+    let ([x, y], [right, up]) = (points.offset(a, b), points.offset(points.ids()[0], a));
+    let angle = (y / x).atan();
+    let place = (up * angle.cos() - right * angle.sin()) as f32;
+    let order = place.abs().to_bits() as i32;
+    (
+        (DIRECTIONS_PER_RADIAN * angle).floor() as i8,
+        if place < 0.0 { -order } else { order },
+    )
 }
 
 fn too_many() -> Fault {

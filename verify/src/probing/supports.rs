@@ -4,6 +4,9 @@ use super::network::Network;
 use crate::fault::Fault;
 use crate::memory;
 
+/// Taking so many triangles at a time lets the memory fetch their partners side by side.
+const BATCH: usize = 128;
+
 pub(super) struct Supports {
     of_half_edge: Vec<u32>,
     /// The triangles that meet each demand, and one more if it is not a centre's.
@@ -95,32 +98,52 @@ impl Supports {
         if self.has_conflict() {
             return;
         }
-        let Supports { alive, trail, .. } = self;
-        let (alive, counts) = (&mut alive[..], &mut self.of_half_edge[..]);
-        let mut is_new = |triangle: u32| {
-            let (word, bit) = (&mut alive[triangle as usize / 64], 1 << (triangle % 64));
-            std::mem::replace(word, *word & !bit) & bit != 0
-        };
-        trail.extend(triangles.into_iter().filter(|&triangle| is_new(triangle)));
-        let mut wave_end = self.propagated;
-        while self.propagated < trail.len() && self.stranded == 0 {
-            // In the order of their numbers, triangles touch nearby memory.
-            if self.propagated == wave_end {
-                trail[wave_end..].sort_unstable();
-                wave_end = trail.len();
-            }
-            let triangle = trail[self.propagated];
-            self.propagated += 1;
-            for &half in network.partners.of(3 * triangle, 3) {
-                counts[half as usize] -= 1;
-                if counts[half as usize] == 0 && is_new(half / 3) {
-                    trail.push(half / 3);
+        triangles.into_iter().for_each(|triangle| self.take_out(triangle));
+        let mut halves = Vec::new();
+        while self.propagated < self.trail.len() && self.stranded == 0 {
+            let batch = &self.trail[self.propagated..];
+            let batch = &batch[..batch.len().min(BATCH)];
+            self.propagated += batch.len();
+            for &triangle in batch {
+                for demand in network.demands_met()[triangle as usize] {
+                    self.of_demand[demand as usize] -= 1;
+                    self.stranded += usize::from(self.of_demand[demand as usize] == 0);
                 }
             }
-            for demand in network.demands_met()[triangle as usize] {
-                self.of_demand[demand as usize] -= 1;
-                self.stranded += usize::from(self.of_demand[demand as usize] == 0);
+            let mut spans = [(0, 0); BATCH];
+            for (span, &triangle) in spans.iter_mut().zip(batch) {
+                let range = network.partners.span(3 * triangle, 3);
+                *span = (range.start, range.end);
             }
+            halves.clear();
+            for &(start, end) in &spans[..batch.len()] {
+                halves.extend_from_slice(&network.partners.items[start..end]);
+            }
+            // Those that are left without a partner move to the front, without a branch.
+            let mut lone = 0;
+            for at in 0..halves.len() {
+                let half = halves[at];
+                let count = &mut self.of_half_edge[half as usize];
+                *count = count.wrapping_sub(1);
+                halves[lone] = half;
+                lone += usize::from(*count == 0);
+            }
+            let mut fresh = 0;
+            for at in 0..lone {
+                let triangle = halves[at] / 3;
+                let word = &mut self.alive[triangle as usize / 64];
+                halves[fresh] = triangle;
+                fresh += (*word >> (triangle % 64) & 1) as usize;
+                *word &= !(1 << (triangle % 64));
+            }
+            self.trail.extend_from_slice(&halves[..fresh]);
+        }
+    }
+
+    fn take_out(&mut self, triangle: u32) {
+        if self.has(triangle) {
+            self.alive[triangle as usize / 64] &= !(1 << (triangle % 64));
+            self.trail.push(triangle);
         }
     }
 

@@ -25,8 +25,8 @@ pub use self::keeper::{KEEPER_COMMAND, keep_command};
 use self::order::{Account, Ending, Keeper, Order};
 use self::placeholders::{Arguments, Placeholder};
 pub(crate) use self::tree::Tree;
+use crate::answer::heuristic_answer;
 use crate::job::{Job, failure, permanent_failure};
-use crate::solve::heuristic_answer;
 
 const POINTS: &str = "points.xy";
 const SEGMENTS: &str = "segments.txt";

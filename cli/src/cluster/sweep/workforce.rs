@@ -21,7 +21,7 @@ pub(super) const INTERRUPTED: &str = "interrupted; the same command resumes the 
 
 #[derive(clap::Args)]
 pub(super) struct WorkforceArgs {
-    /// Tasks to run here at once [default: one per core, or none with --coordinator or
+    /// Cores to use here [default: all, or none with --coordinator or
     /// --slurm]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(..=4096))]
     workers: Option<u16>,

@@ -47,7 +47,7 @@ impl Actor {
             instance: task.instance.clone(),
             answers,
             next,
-            then_claim: None,
+            ..v1::Report::default()
         };
         block_on(self.client.deliver(report)).unwrap().into_inner()
     }

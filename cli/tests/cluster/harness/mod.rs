@@ -21,6 +21,10 @@ pub use self::proxy::Proxy;
 
 pub type Row = BTreeMap<String, String>;
 
+/// Without heuristics, every slot gets a part.
+pub const ONLY_PROBING: &str = "[[solvers]]\nparams = { local-search = 'off', restart = 'off', \
+                            windows = 'off', separators = 'off' }";
+
 pub fn wait_for<T>(what: &str, mut probe: impl FnMut() -> Option<T>) -> T {
     let start = Instant::now();
     loop {
@@ -58,6 +62,17 @@ pub fn uniform(
         "name = {name:?}\n{settings}\n[[instances]]\ngenerator = 'uniform'\n\
          sizes = {sizes:?}\ncount = {count}\n{solvers}"
     )
+}
+
+/// The same for normal sets, which are hard.
+pub fn dense(
+    name: &str,
+    settings: &str,
+    points: u32,
+    count: u32,
+    solvers: &str,
+) -> String {
+    uniform(name, settings, &[points], count, solvers).replace("uniform", "normal")
 }
 
 pub fn points(n: usize, seed: u64) -> PointSet {

@@ -16,6 +16,7 @@ use crate::check;
 use crate::error::{Error, Result};
 use crate::records::{ResultRow, Series, Status, TestRow, Verification};
 use crate::shape::{self, Flaw};
+use crate::store::additions;
 use crate::store::solutions::{self, Stored};
 use crate::text::{storable, storable_timings};
 use crate::trace::Trace;
@@ -107,7 +108,9 @@ impl SavedResult {
             Some(Verification::Inherited) => Some(row.passing_verdict()),
             verdict => verdict,
         };
-        let progress = stored.progress.filter(|bytes| !bytes.is_empty());
+        let progress = stored.progress.unwrap_or_default();
+        let progress = additions::folded(progress, &stored.additions, row.lower_index())?;
+        let progress = Some(progress).filter(|bytes| !bytes.is_empty());
         let least_length = stored.least_length.map(RawValue::from_string).transpose();
         Ok(SavedResult {
             position: row.id.position(),

@@ -94,7 +94,8 @@ async fn write_series(
     let mut left = id.result(0)..id.result(count);
     let mut results = 0;
     while !left.is_empty() {
-        let page = solutions::page(&database.with_fixed_plans(), left.clone()).await?;
+        let page =
+            solutions::page(&database.with_fixed_plans(), left.clone(), true).await?;
         left.start = page.last().map_or(left.end, |stored| stored.row.id.plus(1));
         let unpack = move || page.into_iter().map(SavedResult::new).collect::<Vec<_>>();
         for result in tokio::task::spawn_blocking(unpack).await? {

@@ -1,12 +1,11 @@
-//! Probing on all points, which is what closes dense sets. It has three stages:
+//! Probing on all points, which is what closes dense sets. It has two stages:
 //!
-//! 1. If the candidates are quick to build, one test at the first open threshold.
-//! 2. If the bounds are still far apart, pruning alone, which reaches larger sets too.
-//! 3. [Steps](steps) down from the upper bound, until the bounds meet.
+//! 1. If the bounds are far apart, pruning alone, which reaches larger sets too.
+//! 2. [Steps](steps) down from the upper bound, until the bounds meet.
 
 mod steps;
 
-use melt_data::{Aim, Test, TestKind, Work};
+use melt_data::{Test, TestKind, Work};
 
 use super::climb::{Climb, Until};
 use super::test_run::{Refutation, TestRun};
@@ -14,7 +13,7 @@ use super::{Leader, Subsolver, wait_for_all_points};
 use crate::SolveError;
 use crate::effort::Effort;
 use crate::parameters::Parameters;
-use crate::portfolio::Portfolio;
+use crate::portfolio::{Ended, Portfolio};
 use crate::window::{Window, sizes};
 
 pub(super) const SUBSOLVER: Subsolver = Subsolver {
@@ -50,11 +49,8 @@ fn horizon(test: &Test) -> u64 {
 
 fn aim(portfolio: &Portfolio) -> Option<Test> {
     let Portfolio { parameters, points, .. } = portfolio;
-    let has_run = |kind| portfolio.ended.iter().any(|ended| ended.test.kind == kind);
-    let first_open = portfolio.first_open(TestKind::Probing);
-    let is_quick = portfolio.is_quick_to_build();
     // A horizon slows a refutation by about its own share, and takes more memory.
-    let climb = if is_quick {
+    let climb = if portfolio.is_quick_to_build() {
         parameters.probing_horizon
     } else {
         parameters.probing_large_horizon
@@ -62,17 +58,14 @@ fn aim(portfolio: &Portfolio) -> Option<Test> {
     let reach =
         |threshold: u64| threshold.saturating_add((climb * threshold as f64) as u64);
 
-    if is_quick && parameters.probing_first_open > 0.0 && !has_run(TestKind::Probing) {
-        let target =
-            reach(first_open.threshold).min(portfolio.upper().unwrap_or(u64::MAX));
-        return Some(Test { target: Some(target), ..first_open });
-    }
     // Pruning always ends at the same bound, well above the optimum.
     let far = parameters.probing_pruning_gap * portfolio.lower() as f64;
     let can_probe = sizes::can_probe_all(*points, &Effort::unlimited());
     let is_far = portfolio.upper().is_none_or(|upper| upper as f64 > far);
     let is_last_resort = portfolio.only_threshold.is_some() && !can_probe;
-    if (is_far || is_last_resort) && !has_run(TestKind::Pruning) {
+    let is_pruning =
+        |it: &Ended| it.test.kind == TestKind::Pruning && it.verdict.is_some();
+    if (is_far || is_last_resort) && !portfolio.ended.iter().any(is_pruning) {
         let applies = sizes::can_prune_all(*points, &Effort::unlimited());
         return applies.then(|| portfolio.first_open(TestKind::Pruning));
     }
@@ -84,9 +77,8 @@ fn first_slice(test: &Test, points: usize, parameters: &Parameters) -> Work {
     let step = (build * parameters.probing_step_builds)
         .min(Work::from_units(parameters.probing_step_work))
         .max(build * 2.0);
-    let slice = match (test.kind, test.aim) {
-        (TestKind::Pruning, _) => build,
-        (_, Aim::FirstOpen) => build * parameters.probing_first_open,
+    let slice = match test.kind {
+        TestKind::Pruning => build,
         // A climb may start well below the optimum, where probing stalls. A step seldom
         // comes back to its threshold, so it must succeed in one slice.
         _ if horizon(test) > test.threshold => (step * 0.5).max(build * 2.0),
@@ -104,8 +96,9 @@ fn run(run: &mut TestRun) -> Result<Option<Refutation>, SolveError> {
     }
     let Some(mut climb) = Climb::of_all(run, horizon(run.test)) else { return Ok(None) };
     // Threads get through the same work sooner, though not in proportion.
-    let speed =
-        libm::pow(run.slice.threads() as f64, run.instance.parameters.round_speed);
+    let parts = run.start.part.as_ref().map_or(1, |part| part.standing().stripe.all);
+    let threads = run.slice.threads().max(parts);
+    let speed = libm::pow(threads as f64, run.instance.parameters.round_speed);
     let refutation = climb.work(run, Until::Decided, &run.slice.share(speed.recip()))?;
     Ok(refutation.or_else(|| climb.finish(run)))
 }

@@ -19,9 +19,12 @@ pub(super) fn next(portfolio: &Portfolio, reach: impl Fn(u64) -> u64) -> Test {
     let steps = portfolio.ended.iter().filter_map(|ended| {
         let is_step =
             (ended.test.kind, ended.test.aim) == (TestKind::Probing, Aim::BelowUpper);
-        Some((ended.test.threshold, ended.verdict.filter(|_| is_step)?))
+        Some((&ended.test, ended.verdict.filter(|_| is_step)?))
     });
-    let steps: Vec<_> = steps.collect();
+    // Of a step's parts, the last one to end has its verdict.
+    let parts = Vec::from_iter(steps);
+    let steps = parts.chunk_by(|one, other| one.0 == other.0).filter_map(<[_]>::last);
+    let steps = Vec::from_iter(steps.map(|&(test, verdict)| (test.threshold, verdict)));
     let climbs = |threshold| {
         upper.is_some_and(|upper| (threshold..=reach(threshold)).contains(&upper))
     };
