@@ -60,7 +60,9 @@ def cluster(rig: Rig) -> Iterator[str]:
             start(rig, running, "worker", "--join=.melt", "--slots=4")
         for seed in SEEDS:
             rig.text("sweep", "run", sweep_file(rig, seed), "--workers=0")
-            [row] = csv.DictReader(rig.text("sweep", "export", f"seed{seed}").splitlines())
+            [row] = csv.DictReader(
+                rig.text("sweep", "export", f"seed{seed}").splitlines()
+            )
             figures = [float(row[key]) for key in WORK_FIELDS]
             yield f"{row['instance']}, {row['status']}: {costs(figures)}"
             speedups.append(solve(rig, seed, 1).answer["work"] / figures[0])

@@ -254,7 +254,8 @@ fn an_engine_that_overruns_its_limit_is_killed_and_leaves_the_instance_bounded()
          [[instances]]\ngenerator = 'normal'\nsizes = [60]\nseed = 4\n\
          [[solvers]]\nmethod = 'paper'\nformulation = 'independent-set'",
     );
-    let is_at_work = |&pid: &u32| test_thread_ticks(pid) >= Some(15);
+    // While it still builds the model, it would notice the limit at once.
+    let is_at_work = |&pid: &u32| test_thread_ticks(pid) >= Some(80);
     let solver = wait_for("HiGHS", || worker.solvers().into_iter().find(is_at_work));
     // How far HiGHS overruns by itself depends on the machine.
     signal(solver, Signal::SIGSTOP);

@@ -96,14 +96,14 @@ fn many_threads_get_distinct_tests_until_the_bounds_or_the_work_limit_end_them()
     let mut strategy = Strategy::default();
     strategy.engine = Some(Engine::Highs);
     strategy.work_limit = Some(Work::from_units(5.0));
-    let mut portfolio = start(&strategy, 700, 100, 500);
+    let mut portfolio = start(&strategy, 700, 400, 500);
     let tests = Vec::from_iter((0..64).map(|_| portfolio.start_test().unwrap()));
     for (at, test) in tests.iter().enumerate() {
         assert!(!tests[..at].contains(test) && !portfolio.is_pointless(test));
         assert_eq!(test.engine, Engine::Highs);
     }
     let of_kind = |kind| tests.iter().find(|test| test.kind == kind).unwrap();
-    portfolio.absorb(None, &outcome(Some(101), None, Work::default()), false);
+    portfolio.absorb(None, &outcome(Some(401), None, Work::default()), false);
     assert!(portfolio.is_pointless(of_kind(TestKind::Windows)));
     let climbs = of_kind(TestKind::Probing);
     assert!(portfolio.is_overtaken(climbs) && !portfolio.is_pointless(climbs));
@@ -111,7 +111,7 @@ fn many_threads_get_distinct_tests_until_the_bounds_or_the_work_limit_end_them()
 
     portfolio.absorb(None, &outcome(None, None, Work::from_units(5.0)), false);
     assert_eq!(portfolio.next_test(), None);
-    portfolio.absorb(None, &outcome(None, Some(101), Work::default()), false);
+    portfolio.absorb(None, &outcome(None, Some(401), Work::default()), false);
     assert!(tests.iter().all(|test| portfolio.is_pointless(test)));
 }
 
