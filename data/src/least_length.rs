@@ -39,13 +39,13 @@ pub enum LengthBasis {
 pub struct LengthCertificate {
     /// The bound holds for all triangulations whose free edges are longer than this pair.
     pub forbidden: Option<Edge>,
-    /// Lengths and prices are in units of ten to this power.
+    /// Lengths and shifts are in units of ten to this power.
     pub power: i32,
     /// Whether only edges with the diamond property are candidates.
     pub diamond: bool,
-    /// From one point to another, and the price on the left of that. Without them, the
-    /// edges are counted.
-    pub prices: Option<Vec<(PointId, PointId, i64)>>,
+    /// From one point to another, and by how much the left of that costs more than half its
+    /// length, and the right less. Without them, the edges are counted.
+    pub shifts: Option<Vec<(PointId, PointId, i64)>>,
 }
 
 impl LeastLength {

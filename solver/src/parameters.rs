@@ -146,15 +146,24 @@ parameters! {
     lazy_fading: f64 = 0.97, 0.0..=1.0, "what each conflict leaves of a row's activity";
 
     length_diamond_points: usize = 1_000, 0..=100_000_000, "from here on, --minimise length uses the diamond property";
-    length_all_columns: usize = 2_000, 0..=100_000_000, "a face with so few triangles generates no columns";
-    length_near_edges: usize = 10, 0..=100_000_000, "the shortest edges at each point, whose triangles are the first columns";
-    length_growth: f64 = 0.2, 0.0..=1e3, "the share by which the columns may grow in a round";
-    length_fractional_share: f64 = 0.1, 0.0..=1e6, "probing comes in at so many fractional columns for each triangle";
+    length_improving_points: usize = 8_000, 0..=100_000_000, "and from here on also for a first witness without forbidden edges";
+    length_all_columns: usize = 2_000, 0..=100_000_000, "a face with so few triangles goes straight to HiGHS";
+    length_first_heat: f64 = 0.07, 0.0..=1e3, "the first temperature of scaling, in triangles";
+    length_last_heat: f64 = 0.003, 1e-9..=1e3, "the last one";
+    length_cooling: f64 = 0.7, 0.0..=0.999, "the factor on it after a round that has settled";
+    length_settled: f64 = 5e-4, 0.0..=1e3, "a round has settled at this imbalance for each slot";
+    length_patience: usize = 40, 0..=1_000_000, "so many rounds may leave the temperature as it is";
+    length_sweeps: usize = 100, 0..=1_000_000, "the sweeps in a round of scaling";
+    length_margin: f64 = 12.0, 1.0..=100.0, "triangles are on the shortlist up to this reduced cost, in temperatures";
+    length_box: f64 = 0.5, 1e-6..=1e6, "how far HiGHS may move a price at first, in triangles";
+    length_box_growth: f64 = 4.0, 1.5..=1e3, "the factor on that, once it is all that holds the bound down";
+    length_crowded: f64 = 1.7, 0.0..=1e9, "probing comes in if scaling leaves so many cheap triangles for each slot";
     length_probing_work: f64 = 20.0, 0.0..=1e6, "the most work for that";
-    length_centring_sweeps: usize = 10, 0..=1_000, "passes that move the prices to the middle of their range";
-    length_margin: f64 = 0.25, 0.0..=1e3, "the room in a price that has columns on one side only, in lengths of its edge";
-    length_reach_growth: i64 = 3, 2..=1_000, "the factor on the limit on reduced costs, from one branching to the next";
-    length_first_reach: f64 = 0.05, 0.0..=1e6, "the first limit on reduced costs in branching, in triangles";
+    length_rings: usize = 2, 0..=1_000, "a block grows by so many further steps over cheap triangles";
+    length_cheap: f64 = 0.5, 0.0..=1e6, "the reduced cost of those, in triangles";
+    length_reach_growth: f64 = 3.0, 1.5..=1e3, "the most that the limit on reduced costs grows by, from one branching to the next";
+    length_spare_reach: f64 = 1.1, 1.01..=1e3, "that limit, over the block's last optimum";
+    length_first_reach: f64 = 1.0, 0.0..=1e6, "the first limit on reduced costs in branching, in triangles";
 
     proof_work: f64 = 4.0, 0.0..=1e9, "unasked, the work for CaDiCaL's second run, with a trace";
     proof_work_factor: f64 = 3.0, 0.0..=1e3, "and so many times the work of its first";

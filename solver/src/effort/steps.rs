@@ -108,6 +108,12 @@ impl Step {
     pub const SIGHT: Step = Step(230.0);
     /// A triangle whose edges are numbered, or an edge that is sorted around its ends.
     pub const COMPLEX: Step = Step(380.0);
+    /// A triangle whose reduced cost is computed.
+    pub const PRICE: Step = Step(8.0);
+    /// A triangle beside an edge that is balanced.
+    pub const TRADE: Step = Step(20.0);
+    /// A triangle in a sweep of scaling.
+    pub const SCALE: Step = Step(18.0);
 
     // Threads
     /// Waking a test's threads, and waiting for the last.

@@ -1,118 +1,145 @@
 //! Closes the gap of a face whose linear program is fractional.
 //!
-//! A solution within some *reach* of the bound has no triangle of a greater reduced cost.
-//! The others mostly fall into small faces again, which HiGHS can branch on. Their optimum
-//! is the face's if it lies within the reach, and otherwise the bound rises by the reach.
+//! It is so only in spots. The rows of a spot are a [block](super::block), whose integer
+//! optimum adds to the bound. A block grows until that optimum differs from the linear one
+//! only within it, and then the two fit together. This is CombiLP (Savchynskyy, Kappes,
+//! Swoboda and Schnörr).
 
-use super::complex::Complex;
+use super::block::{self, Block, Model, Optimum};
+use super::complex::{Complex, LARGEST};
+use super::components::Components;
 use super::pass::Pass;
-use super::prices::Prices;
-use super::program::Program;
-use super::relaxation::{self, Dual, is_closed};
+use super::prices::total;
+use super::program::Vertex;
 use crate::SolveError;
-use crate::effort::{Effort, Step};
-use crate::engine::highs::GrowingProgram;
+use crate::engine::failure;
 
-/// About what HiGHS holds for an integer column.
-const BYTES_PER_COLUMN: usize = 4_000;
+/// A block whose optimum fits.
+struct Settled {
+    block: Block,
+    optimum: Optimum,
+    /// As much of each reduced cost as that optimum rests on. No other block may count it.
+    taken: Vec<(usize, i64)>,
+}
 
-/// Improves the face's solution, and returns a bound that rests on HiGHS's word.
+struct Branching<'a> {
+    pass: Pass<'a>,
+    model: Model<'a>,
+    vertex: &'a Vertex,
+    /// The smallest last.
+    waiting: Vec<Block>,
+    settled: Vec<Settled>,
+    /// What the blocks have added to the bound, at best.
+    gain: i64,
+}
+
+/// Improves the face's solution, and returns a bound that rests on HiGHS's word. The prices
+/// prove the `vertex` optimal.
 pub(super) fn close(
     pass: Pass,
     face: &mut Complex,
-    dual: &Dual,
+    vertex: &Vertex,
 ) -> Result<i64, SolveError> {
-    let Pass { points, parameters, effort, .. } = pass;
-    let mut bound = dual.bound;
-    if is_closed(face.cost(), bound) || effort.should_stop() {
-        return Ok(bound);
+    let reduced = face.reduced();
+    let model = Model {
+        face,
+        neighbours: face.neighbours(),
+        costs: reduced.costs,
+        scale: face.scale(),
+    };
+    let waiting = spots(&model, vertex);
+    let mut branching =
+        Branching { pass, model, vertex, waiting, settled: Vec::new(), gain: 0 };
+    while let Some(block) = branching.waiting.pop()
+        && let Some(settled) = branching.settle(block)?
+    {
+        branching.settled.push(settled);
     }
-    let prices = face.prices(&dual.given);
-    let mut reach = (face.cost() as f64 / face.solution().count() as f64
-        * parameters.length_first_reach) as i64;
-    while !is_closed(face.cost(), bound) && !effort.should_stop() {
-        reach = reach.clamp(1, face.cost() - dual.bound);
-        let Some(stays) = within(face, &prices, reach, effort) else { break };
-        let mut faces = face.faces(points, &stays);
-        let mut least = faces.fixed;
-        let mut is_complete = true;
-        for part in &mut faces.open {
-            let dual = relaxation::solve(pass, part)?;
-            let bound = match 2 * part.solution().count() < face.solution().count() {
-                true => close(pass, part, &dual)?,
-                false => dual.bound.max(branch(part, dual.bound, effort)?),
-            };
-            is_complete &= is_closed(part.cost(), bound);
-            least += bound;
-        }
-        face.adopt(&faces);
-        bound = bound.max(least.min(dual.bound + reach));
-        if !is_complete || dual.bound + reach >= face.cost() {
-            break;
-        }
-        reach *= parameters.length_reach_growth;
+    let Branching { settled, gain, .. } = branching;
+    let mut proposed = vertex.likeliest.clone();
+    for at in settled.into_iter().flat_map(|it| it.optimum.triangles) {
+        proposed[face.slot(at)] = at;
     }
-    Ok(bound)
+    face.improve(proposed);
+    Ok(total([reduced.bound, gain]))
 }
 
-/// The chosen triangles, and those that a solution within `reach` can have, each with its
-/// cheapest neighbours. `None` if out of work.
-fn within(
-    face: &Complex,
-    prices: &Prices,
-    reach: i64,
-    effort: &Effort,
-) -> Option<Vec<bool>> {
-    let reduced = |at: usize| prices.reduced_cost(face.triangles[at]);
-    let mut left: Vec<_> = (0..face.triangles.len())
-        .filter(|&at| face.chosen[at] || reduced(at) <= reach)
-        .collect();
-    let mut cheapest = vec![0; prices.of.len()];
-    loop {
-        let halves = |at: usize| face.triangles[at].map(|half| half as usize);
-        for half in left.iter().flat_map(|&at| halves(at)) {
-            (cheapest[half], cheapest[half ^ 1]) = (reach + 1, reach + 1);
-        }
-        for &at in &left {
-            halves(at)
-                .iter()
-                .for_each(|&it| cheapest[it] = reduced(at).min(cheapest[it]));
-        }
-        let before = left.len();
-        left.retain(|&at| {
-            let open = halves(at).into_iter().filter(|&it| !face.edges[it / 2].is_fixed);
-            face.chosen[at]
-                || reduced(at) + open.map(|it| cheapest[it ^ 1]).sum::<i64>() <= reach
-        });
-        Step::PASS.spend(5 * before);
-        if effort.should_stop() {
-            return None;
-        }
-        if left.len() == before {
-            let mut stays = vec![false; face.triangles.len()];
-            left.iter().for_each(|&at| stays[at] = true);
-            return Some(stays);
-        }
-    }
+/// The rows of the fractional triangles, by their connected parts, the smallest last.
+fn spots(model: &Model, vertex: &Vertex) -> Vec<Block> {
+    let mut components = Components::new(model.row_count());
+    let rows = || vertex.fractional.iter().map(|&at| model.rows(at));
+    rows().for_each(|rows| components.join(rows));
+    let mut keyed: Vec<_> =
+        rows().flatten().map(|row| (components.root(row), row)).collect();
+    keyed.sort_unstable();
+    let parts = keyed.chunk_by(|one, other| one.0 == other.0);
+    let mut spots: Vec<Block> =
+        parts.map(|part| part.iter().map(|it| it.1).collect()).collect();
+    spots.sort_by_key(|spot| std::cmp::Reverse(spot.len()));
+    spots
 }
 
-/// Gives the whole face to HiGHS, unless `bound` closes it. Returns HiGHS's bound.
-fn branch(face: &mut Complex, bound: i64, effort: &Effort) -> Result<i64, SolveError> {
-    let size = face.triangles.len();
-    let fits = effort.room_for(BYTES_PER_COLUMN, size) == size;
-    if is_closed(face.cost(), bound) || !fits || effort.should_stop() {
-        return Ok(bound);
+impl Branching<'_> {
+    /// `None` if out of work or memory.
+    fn settle(&mut self, mut block: Block) -> Result<Option<Settled>, SolveError> {
+        let Pass { parameters, effort, .. } = self.pass;
+        let mut reach =
+            ((self.model.scale * parameters.length_first_reach) as i64).clamp(1, LARGEST);
+        while let Some(optimum) = block::solve(&self.model, &block, reach, effort)? {
+            if !optimum.exists() && reach == LARGEST {
+                return Err(failure(
+                    "HiGHS calls a block infeasible that has a solution",
+                ));
+            }
+            let others = self.settled.iter().map(|it| it.optimum.value);
+            self.gain = self.gain.max(total(others.chain([optimum.value.min(reach)])));
+            let beyond = self.differing_rows(&block, &optimum);
+            if beyond.is_empty() && optimum.value <= reach {
+                let all = self.model.triangles_in(&block).into_iter();
+                let taken: Vec<_> =
+                    all.map(|at| (at, self.model.costs[at].min(optimum.value))).collect();
+                taken.iter().for_each(|&(at, part)| self.model.costs[at] -= part);
+                return Ok(Some(Settled { block, optimum, taken }));
+            }
+            self.grow(&mut block, beyond);
+            let wanted = optimum.value as f64 * parameters.length_spare_reach;
+            let most = reach as f64 * parameters.length_reach_growth;
+            reach = (wanted.min(most).ceil() as i64).clamp(reach, LARGEST);
+        }
+        Ok(None)
     }
-    let mut program = Program::new(face);
-    (0..size as u32).for_each(|at| program.add(face, at));
-    let start =
-        program.columns.iter().map(|&at| f64::from(u8::from(face.chosen[at as usize])));
-    let start: Vec<_> = start.collect();
-    let solved =
-        GrowingProgram::new()?.extended(&program.news(face))?.integral(&start, effort)?;
-    if solved.has_solution() {
-        program.improve(face, &solved.columns());
+
+    /// Those outside the block, of the triangles in which its optimum differs from the vertex.
+    fn differing_rows(&self, block: &Block, optimum: &Optimum) -> Block {
+        let is_linear = |at| self.vertex.likeliest[self.model.face.slot(at)] == at;
+        let differs = |at: &usize| {
+            optimum.exists()
+                && is_linear(*at) != optimum.triangles.binary_search(at).is_ok()
+        };
+        let differing = self.model.triangles_in(block).into_iter().filter(differs);
+        differing
+            .flat_map(|at| self.model.rows(at))
+            .filter(|it| !block.contains(it))
+            .collect()
     }
-    let own = solved.dual_bound().map(|it| (it * program.scale) as i64);
-    Ok(own.unwrap_or(bound).min(face.cost()))
+
+    /// Adds these rows, those that cheap triangles lead to, and the blocks that it meets.
+    fn grow(&mut self, block: &mut Block, mut rows: Block) {
+        let Branching { model, waiting, settled, .. } = self;
+        let parameters = self.pass.parameters;
+        let cheap = (parameters.length_cheap * model.scale) as i64;
+        for _ in 0..parameters.length_rings {
+            let near = model
+                .triangles_in(&rows)
+                .into_iter()
+                .filter(|&at| model.costs[at] <= cheap);
+            rows.extend(near.flat_map(|at| model.rows(at)));
+        }
+        block.extend(waiting.extract_if(.., |other| !other.is_disjoint(&rows)).flatten());
+        for other in settled.extract_if(.., |other| !other.block.is_disjoint(&rows)) {
+            block.extend(other.block);
+            other.taken.into_iter().for_each(|(at, part)| model.costs[at] += part);
+        }
+        block.extend(rows);
+    }
 }

@@ -1,4 +1,6 @@
-//! Candidate triangles as triples of numbered half-edges.
+//! Candidate triangles as triples of numbered half-edges, by their slots.
+
+use std::ops::Range;
 
 use melt_geometry::{Edge, PointId, PointSet, Triangle};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -10,7 +12,7 @@ use crate::window::sides_of;
 /// what lies on its left.
 pub(super) type Half = u32;
 
-/// The format's limit on lengths and given prices, which keeps their sums in range.
+/// The format's limit on lengths and shifts, which keeps their sums in range.
 pub(super) const LARGEST: i64 = 1 << 59;
 /// So many triangles or edges are taken between two looks at the limits.
 pub(super) const BETWEEN_STOPS: usize = 1 << 16;
@@ -18,20 +20,28 @@ pub(super) const BETWEEN_STOPS: usize = 1 << 16;
 #[derive(Clone, Copy)]
 pub(super) struct Link {
     pub edge: Edge,
-    /// In whole units, rounded down. A segment has none.
-    pub length: i64,
     /// Every solution has it, so its two sides are independent.
     pub is_fixed: bool,
 }
 
-#[derive(Default)]
 pub(super) struct Complex {
     /// By length, and then by their ends.
     pub edges: Vec<Link>,
-    /// Counter-clockwise from the last edge, which is the *base*. They are sorted.
+    /// What a triangle pays for each half-edge. The two of an edge add up to its length, in
+    /// whole units and rounded down. A segment has none.
+    pub prices: Vec<i64>,
+    /// Counter-clockwise.
     pub triangles: Vec<[Half; 3]>,
-    /// Which of them are in the best solution so far.
-    pub chosen: Vec<bool>,
+    /// A solution has one triangle of each of these ranges.
+    pub slots: Vec<Range<usize>>,
+    /// The triangle of each slot in the best solution so far.
+    pub chosen: Vec<usize>,
+}
+
+/// Something of each triangle, listed for each of its half-edges.
+pub(super) struct Flanks<T> {
+    starts: Vec<u32>,
+    all: Vec<T>,
 }
 
 impl Complex {
@@ -48,49 +58,60 @@ impl Complex {
             domain.boundary().iter().copied().map(Edge::from).collect();
         let mut numbers = FxHashMap::default();
         let mut edges = Vec::new();
-        let mut triangles = candidates;
-        for batch in triangles.chunks_mut(BETWEEN_STOPS) {
-            for triangle in &mut *batch {
-                *triangle = sides_of(*triangle).map(|[a, b]| {
+        let mut slotted = Vec::with_capacity(candidates.len());
+        for batch in candidates.chunks(BETWEEN_STOPS) {
+            for &triangle in batch {
+                let (slot, triangle) = slot_of(points, triangle);
+                let halves = sides_of(triangle).map(|[a, b]| {
                     let edge = Edge::new(a, b);
                     let number = numbers.entry(edge).or_insert_with(|| {
-                        let is_segment = domain.is_segment(edge);
-                        let length =
-                            if is_segment { 0 } else { units(points, edge, power) };
-                        let is_fixed = is_segment || boundary.contains(&edge);
-                        edges.push((Link { edge, length, is_fixed }, edges.len()));
+                        let length = match domain.is_segment(edge) {
+                            true => 0,
+                            false => units(points, edge, power),
+                        };
+                        edges.push((length, edge, edges.len()));
                         edges.len() as Half - 1
                     });
                     2 * *number + Half::from(a > b)
                 });
+                slotted.push((slot, halves));
             }
             Step::COMPLEX.spend(batch.len());
             if effort.should_stop() {
                 return None;
             }
         }
-        edges.sort_unstable_by_key(|(link, _)| (link.length, link.edge));
+        drop(candidates);
+        edges.sort_unstable();
         let mut ranks = vec![0; edges.len()];
-        (0..).zip(&edges).for_each(|(rank, &(_, number))| ranks[number] = 2 * rank);
-        let ranked = |halves: [Half; 3]| {
-            let mut halves = halves.map(|half| ranks[half as usize / 2] + half % 2);
-            let base = (0..3).max_by_key(|&at| halves[at]).unwrap_or(0);
-            halves.rotate_left(base);
-            halves
-        };
-        triangles.iter_mut().for_each(|triangle| *triangle = ranked(*triangle));
-        triangles.sort_unstable();
-        triangles.dedup();
-        let mut chosen = vec![false; triangles.len()];
-        for &triangle in best {
+        (0..).zip(&edges).for_each(|(rank, &(.., number))| ranks[number] = 2 * rank);
+        let ranked = |half: Half| ranks[half as usize / 2] + half % 2;
+        slotted.iter_mut().for_each(|(_, halves)| *halves = halves.map(ranked));
+        slotted.sort_unstable();
+        slotted.dedup();
+        let place = |&triangle: &Triangle| {
             let half = |[a, b]: [PointId; 2]| {
-                Some(2 * numbers.get(&Edge::new(a, b))? + Half::from(a > b))
+                Some(ranked(2 * numbers.get(&Edge::new(a, b))? + Half::from(a > b)))
             };
+            let (slot, triangle) = slot_of(points, triangle);
             let [a, b, c] = sides_of(triangle).map(half);
-            chosen[triangles.binary_search(&ranked([a?, b?, c?])).ok()?] = true;
-        }
-        let edges = edges.into_iter().map(|(link, _)| link).collect();
-        Some(Complex { edges, triangles, chosen })
+            slotted.binary_search(&(slot, [a?, b?, c?])).ok()
+        };
+        let mut chosen = best.iter().map(place).collect::<Option<Vec<_>>>()?;
+        chosen.sort_unstable();
+        let link = |&(_, edge, _): &(i64, Edge, usize)| Link {
+            edge,
+            is_fixed: domain.is_segment(edge) || boundary.contains(&edge),
+        };
+        Some(Complex {
+            edges: edges.iter().map(link).collect(),
+            prices: edges.iter().flat_map(|&(length, ..)| [length / 2; 2]).collect(),
+            triangles: slotted.iter().map(|it| it.1).collect(),
+            slots: ranges(
+                slotted.chunk_by(|one, other| one.0 == other.0).map(<[_]>::len),
+            ),
+            chosen,
+        })
     }
 
     #[inline]
@@ -109,21 +130,64 @@ impl Complex {
         self.triangles[triangle].map(|half| self.ends(half)[0])
     }
 
-    /// The places of the chosen triangles.
-    pub fn solution(&self) -> impl Iterator<Item = usize> {
-        (0..self.chosen.len()).filter(|&at| self.chosen[at])
+    pub fn slot(&self, triangle: usize) -> usize {
+        self.slots.partition_point(|slot| slot.end <= triangle)
     }
 
-    /// A triangle pays for half of each side that is not fixed.
-    pub fn doubled_cost(&self, triangle: usize) -> i64 {
-        let links = self.triangles[triangle].iter().map(|&half| self.link(half));
-        links.filter(|link| !link.is_fixed).map(|link| link.length).sum()
+    /// Those of its sides on which it must agree with a neighbour.
+    #[inline]
+    pub fn open_sides(&self, triangle: usize) -> impl Iterator<Item = Half> {
+        self.triangles[triangle].into_iter().filter(|&half| !self.link(half).is_fixed)
     }
 
-    /// The length of the solution's edges that are not fixed.
-    pub fn cost(&self) -> i64 {
-        self.solution().map(|at| self.doubled_cost(at)).sum::<i64>() / 2
+    /// Lists what `items` says of each side of each triangle.
+    pub fn flanks<T: Copy + Default>(
+        &self,
+        items: impl Fn(usize) -> [T; 3],
+    ) -> Flanks<T> {
+        let mut starts = vec![0; self.prices.len() + 1];
+        self.triangles.as_flattened().iter().for_each(|&half| starts[half as usize] += 1);
+        (1..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
+        let mut all = vec![T::default(); 3 * self.triangles.len()];
+        for (at, halves) in self.triangles.iter().enumerate() {
+            for (&half, item) in halves.iter().zip(items(at)) {
+                starts[half as usize] -= 1;
+                all[starts[half as usize] as usize] = item;
+            }
+        }
+        Step::LINK.spend(all.len());
+        Flanks { starts, all }
     }
+}
+
+impl<T> Flanks<T> {
+    /// Those of an edge's two halves.
+    #[inline]
+    pub fn beside(&self, edge: usize) -> [&[T]; 2] {
+        [2 * edge, 2 * edge + 1].map(|half| {
+            &self.all[self.starts[half] as usize..self.starts[half + 1] as usize]
+        })
+    }
+}
+
+/// A triangle covers the direction straight up or down at just one corner, the middle one
+/// from left to right. Returns that *slot*, and the triangle from that corner on.
+fn slot_of(points: &PointSet, mut triangle: Triangle) -> (u32, Triangle) {
+    loop {
+        let [a, b, c] = triangle;
+        let is_up = points.lexicographic(a, b).is_lt();
+        if is_up == points.lexicographic(c, a).is_lt() {
+            return (2 * a + u32::from(is_up), triangle);
+        }
+        triangle.rotate_left(1);
+    }
+}
+
+/// One after the other, from 0 on.
+pub(super) fn ranges(lengths: impl Iterator<Item = usize>) -> Vec<Range<usize>> {
+    lengths
+        .scan(0, |end, length| Some(std::mem::replace(end, *end + length)..*end))
+        .collect()
 }
 
 /// The edge's length in units of ten to the `power`.

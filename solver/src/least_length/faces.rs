@@ -2,64 +2,77 @@
 
 use melt_geometry::PointSet;
 
-use super::complex::{Complex, Half, Link};
+use super::complex::{Complex, Half, Link, ranges};
+use super::components::Components;
+use super::prices::total;
 use crate::effort::Step;
 
 /// Small faces are put together up to so many triangles, since HiGHS is slow to start.
 const BATCH: usize = 1_000;
+const NONE: u32 = u32::MAX;
 
 /// Independent problems. Their costs and `fixed` add up to the cost of the whole.
 pub(super) struct Faces {
     /// The smallest first.
     pub open: Vec<Complex>,
     /// For each of those, the places that its triangles had in the whole.
-    pub places: Vec<Vec<u32>>,
-    /// The length of the edges that have become fixed.
+    places: Vec<Vec<usize>>,
+    /// The cost of the triangles that are a face of their own.
     pub fixed: i64,
 }
+
+/// A triangle that stays, after its slot.
+type Member = (usize, usize);
 
 impl Complex {
     /// The faces of the triangles that stay. The chosen ones must.
     pub fn faces(&self, points: &PointSet, stays: &[bool]) -> Faces {
-        let left: Vec<_> =
-            (0..stays.len() as u32).filter(|&at| stays[at as usize]).collect();
+        let left: Vec<_> = (0..stays.len()).filter(|&at| stays[at]).collect();
         let is_fixed = self.certain(points, &left);
-        let newly =
-            self.edges.iter().zip(&is_fixed).filter(|(link, it)| **it && !link.is_fixed);
-        let fixed = newly.map(|(link, _)| link.length).sum();
+        let slotted = self.slots.iter().enumerate().flat_map(|(slot, all)| {
+            all.clone().filter(|&at| stays[at]).map(move |at| (slot, at))
+        });
 
-        // Triangles depend on each other across an open edge, and as rivals for one side.
-        let rows = |at: u32| {
-            let row =
-                |half: Half| if is_fixed[half as usize / 2] { half } else { half & !1 };
-            self.triangles[at as usize].map(row)
-        };
-        let mut components = Components::new(2 * self.edges.len());
-        left.iter().for_each(|&at| components.join(rows(at)));
-        let mut members = vec![Vec::new(); 2 * self.edges.len()];
-        left.iter()
-            .for_each(|&at| members[components.root(rows(at)[0]) as usize].push(at));
-        members.retain(|face| face.len() > 1);
-        members.sort_by_key(Vec::len);
-        let mut places: Vec<Vec<u32>> = Vec::new();
-        for face in members {
-            match places.last_mut().filter(|batch| batch.len() + face.len() <= BATCH) {
-                Some(batch) => batch.extend(face),
-                None => places.push(face),
+        // Slots depend on each other across an open edge.
+        let mut components = Components::new(self.slots.len());
+        let mut first_slots = vec![None; self.edges.len()];
+        for (slot, at) in slotted.clone() {
+            let edges = self.triangles[at].map(|half| half as usize / 2);
+            for edge in edges.into_iter().filter(|&edge| !is_fixed[edge]) {
+                components
+                    .join([slot as u32, *first_slots[edge].get_or_insert(slot as u32)]);
             }
         }
-        places.iter_mut().for_each(|batch| batch.sort_unstable());
+        let mut members = vec![Vec::new(); self.slots.len()];
+        slotted.for_each(|it| members[components.root(it.0 as u32) as usize].push(it));
+        members.sort_by_key(Vec::len);
+        let (mut alone, mut batches) = (Vec::new(), Vec::<Vec<Member>>::new());
+        for face in members {
+            match batches.last_mut().filter(|batch| batch.len() + face.len() <= BATCH) {
+                _ if face.len() <= 1 => alone.extend(face.iter().map(|it| it.1)),
+                Some(batch) => batch.extend(face),
+                None => batches.push(face),
+            }
+        }
         let mut numbers = vec![NONE; self.edges.len()];
-        let open =
-            places.iter().map(|it| self.part(it, &is_fixed, &mut numbers)).collect();
         Step::LINK.spend(stays.len() / 8 + 10 * left.len());
-        Faces { open, places, fixed }
+        Faces {
+            open: batches
+                .iter()
+                .map(|it| self.part(it, &is_fixed, &mut numbers))
+                .collect(),
+            places: batches
+                .iter()
+                .map(|all| all.iter().map(|it| it.1).collect())
+                .collect(),
+            fixed: total(alone.iter().map(|&at| self.price(at))),
+        }
     }
 
     /// A triangulation that lacks an edge has, at each of its ends, a triangle whose angle
     /// holds it. So an edge is certain if no candidate's angle does at one end.
-    fn certain(&self, points: &PointSet, left: &[u32]) -> Vec<bool> {
-        let triangles = || left.iter().map(|&at| self.triangles[at as usize]);
+    fn certain(&self, points: &PointSet, left: &[usize]) -> Vec<bool> {
+        let triangles = || left.iter().map(|&at| self.triangles[at]);
         // What each half-edge adds to the depth around its origin: first the angles that
         // end at it, and then those that start there.
         let mut changes = vec![[0u32; 2]; 2 * self.edges.len()];
@@ -103,8 +116,13 @@ impl Complex {
     }
 
     /// `numbers` is scratch space, and all [`NONE`] before and after.
-    fn part(&self, places: &[u32], is_fixed: &[bool], numbers: &mut [u32]) -> Complex {
-        let triangles = || places.iter().map(|&at| self.triangles[at as usize]);
+    fn part(
+        &self,
+        members: &[Member],
+        is_fixed: &[bool],
+        numbers: &mut [u32],
+    ) -> Complex {
+        let triangles = || members.iter().map(|&(_, at)| self.triangles[at]);
         let is_new = |&edge: &usize| std::mem::replace(&mut numbers[edge], 0) == NONE;
         let mut used: Vec<_> =
             triangles().flatten().map(|half| half as usize / 2).filter(is_new).collect();
@@ -112,10 +130,16 @@ impl Complex {
         (0..).zip(&used).for_each(|(number, &edge)| numbers[edge] = number);
         let renumber = |half: Half| 2 * numbers[half as usize / 2] + half % 2;
         let link = |&edge: &usize| Link { is_fixed: is_fixed[edge], ..self.edges[edge] };
+        let prices = used.iter().flat_map(|&edge| &self.prices[2 * edge..][..2]);
+        let slots =
+            ranges(members.chunk_by(|one, other| one.0 == other.0).map(<[_]>::len));
+        let is_chosen = |&at: &usize| self.chosen[members[at].0] == members[at].1;
         let part = Complex {
             edges: used.iter().map(link).collect(),
+            prices: prices.copied().collect(),
             triangles: triangles().map(|halves| halves.map(renumber)).collect(),
-            chosen: places.iter().map(|&at| self.chosen[at as usize]).collect(),
+            chosen: (0..members.len()).filter(is_chosen).collect(),
+            slots,
         };
         used.iter().for_each(|&edge| numbers[edge] = NONE);
         part
@@ -123,38 +147,9 @@ impl Complex {
 
     /// Takes over the solutions of its faces.
     pub fn adopt(&mut self, faces: &Faces) {
-        for (face, places) in faces.open.iter().zip(&faces.places) {
-            for (&at, &is_chosen) in places.iter().zip(&face.chosen) {
-                self.chosen[at as usize] = is_chosen;
-            }
-        }
-    }
-}
-
-const NONE: u32 = u32::MAX;
-
-/// Union-find.
-pub(super) struct Components(Vec<u32>);
-
-impl Components {
-    pub fn new(count: usize) -> Components {
-        Components((0..count as u32).collect())
-    }
-
-    pub fn root(&mut self, mut item: u32) -> u32 {
-        while self.0[item as usize] != item {
-            self.0[item as usize] = self.0[self.0[item as usize] as usize];
-            item = self.0[item as usize];
-        }
-        item
-    }
-
-    pub fn join(&mut self, items: impl IntoIterator<Item = u32>) {
-        items.into_iter().reduce(|one, other| {
-            let roots = [self.root(one), self.root(other)];
-            let root = roots[0].min(roots[1]);
-            roots.into_iter().for_each(|it| self.0[it as usize] = root);
-            root
-        });
+        let open = faces.open.iter().zip(&faces.places);
+        let chosen =
+            open.flat_map(|(face, places)| face.chosen.iter().map(|&at| places[at]));
+        self.improve(chosen);
     }
 }

@@ -41,7 +41,10 @@ impl Complex {
         minimality: Minimality,
         effort: &Effort,
     ) -> Option<Vec<bool>> {
-        let (starts, flanks) = self.by_half();
+        let flanks = self.flanks(|at| {
+            let [a, b, c] = self.corners(at);
+            [c, a, b].map(|apex| (at as u32, apex))
+        });
         let mut stays = vec![true; self.triangles.len()];
         let mut is_due = vec![true; self.edges.len()];
         // Long edges go first, and take the shorter ones that only they supported.
@@ -52,8 +55,7 @@ impl Complex {
             if self.edges[edge].is_fixed {
                 continue;
             }
-            for (half, list) in (2 * edge..).zip(&mut beside) {
-                let all = &flanks[starts[half] as usize..starts[half + 1] as usize];
+            for (all, list) in flanks.beside(edge).into_iter().zip(&mut beside) {
                 list.clear();
                 list.extend(all.iter().filter(|it| stays[it.0 as usize]));
                 looked_at += all.len();
@@ -81,22 +83,5 @@ impl Complex {
             }
         }
         Some(stays)
-    }
-
-    /// Where each half-edge's triangles start, and those with their apexes.
-    fn by_half(&self) -> (Vec<u32>, Vec<(u32, PointId)>) {
-        let mut starts = vec![0; 2 * self.edges.len() + 1];
-        self.triangles.as_flattened().iter().for_each(|&half| starts[half as usize] += 1);
-        (1..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
-        let mut flanks = vec![(0, 0); 3 * self.triangles.len()];
-        for (at, halves) in self.triangles.iter().enumerate() {
-            let [a, b, c] = self.corners(at);
-            for (&half, apex) in halves.iter().zip([c, a, b]) {
-                starts[half as usize] -= 1;
-                flanks[starts[half as usize] as usize] = (at as u32, apex);
-            }
-        }
-        Step::LINK.spend(flanks.len());
-        (starts, flanks)
     }
 }

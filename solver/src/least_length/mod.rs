@@ -4,14 +4,19 @@
 //! them into [faces], and each face gets a linear program ([relaxation]). Only where that
 //! is fractional does HiGHS [branch](branching). That is one [pass].
 
+mod block;
 mod branching;
 mod complex;
+mod components;
 mod faces;
 mod filter;
+mod incumbent;
 mod pass;
 mod prices;
 mod program;
 mod relaxation;
+mod scaling;
+mod shortlist;
 
 use melt_data::{LeastLength, LengthBasis, LengthCertificate, Work};
 use melt_geometry::{Decimal, Edge, PointSet, Triangle};
@@ -52,10 +57,12 @@ pub(crate) fn minimise(
     let mut bounds = by_count(points, forbidden, power);
     let room = effort.room_for(BYTES_PER_TRIANGLE, MOST_TRIANGLES);
     let is_plain = points.domain().is_plain();
-    if is_plain && points.len() >= parameters.length_diamond_points {
-        bounds.raise(with_diamonds(pass, room, &mut best)?);
-    }
     let may_fit = !is_plain || points.len().pow(2) / PAIRS_PER_TRIANGLE <= room;
+    if is_plain && points.len() >= parameters.length_diamond_points {
+        let is_listed_soon = may_fit && points.len() < parameters.length_improving_points;
+        let improves = forbidden.is_none() || !is_listed_soon;
+        bounds.raise(with_diamonds(pass, room, improves, &mut best)?);
+    }
     let is_open = |best: &[Triangle], bounds: &Bounds| {
         may_fit
             && !effort.should_stop()
@@ -85,10 +92,12 @@ pub(crate) fn minimise(
 /// Passes over the few triangles with the diamond property, in near linear time.
 ///
 /// The minimum weight triangulation has no others, and its total is a lower bound. With
-/// forbidden edges they only serve to improve `best`.
+/// forbidden edges they only serve to improve `best`, which is hardly less work than a pass
+/// over all candidates.
 fn with_diamonds(
     pass: Pass,
     room: usize,
+    improves: bool,
     best: &mut Vec<Triangle>,
 ) -> Result<Option<Bounds>, SolveError> {
     let proceed = |steps| {
@@ -99,7 +108,9 @@ fn with_diamonds(
         return Ok(None);
     };
     let free = Pass { forbidden: None, ..pass };
-    pass.improve(&near, best)?;
+    if improves {
+        pass.improve(&near, best)?;
+    }
     let mut lightest = best.clone();
     if pass.forbidden.is_some() {
         free.flip(&mut lightest)?;
@@ -141,13 +152,13 @@ fn by_count(points: &PointSet, forbidden: Option<Edge>, power: i32) -> Bounds {
     let proved = free.iter().map(|&edge| units(points, edge, power)).sum::<i64>()
         + forbidden.map_or(0, |pair| units(points, pair, power)) * others as i64;
     let certificate =
-        LengthCertificate { forbidden, power, diamond: false, prices: None };
+        LengthCertificate { forbidden, power, diamond: false, shifts: None };
     Bounds { proved, certificate, branched: proved }
 }
 
 fn figures(points: &PointSet, triangles: &[Triangle], bounds: Bounds) -> LeastLength {
     let Bounds { proved, certificate, branched } = bounds;
-    let (bound, rests_on) = match (is_closed(branched, proved), &certificate.prices) {
+    let (bound, rests_on) = match (is_closed(branched, proved), &certificate.shifts) {
         (true, None) => (proved, LengthBasis::EdgeCount),
         (true, Some(_)) => (proved, LengthBasis::LpDual),
         (false, _) => (branched, LengthBasis::UnprovedHighs),

@@ -3,8 +3,10 @@
 use melt_data::LengthCertificate;
 use melt_geometry::{Edge, Mesh, PointSet, Triangle};
 
-use super::complex::Complex;
-use super::{branching, filter, relaxation};
+use super::complex::{Complex, units};
+use super::prices::total;
+use super::relaxation::{self, Ending, Relaxation};
+use super::{branching, filter};
 use crate::SolveError;
 use crate::candidates::Minimality;
 use crate::effort::{Effort, Step};
@@ -93,27 +95,32 @@ impl<'a> Pass<'a> {
             return Ok(None);
         };
         let mut faces = whole.faces(points, &stays);
-        let boundary = whole.edges.iter().filter(|link| link.is_fixed);
-        let fixed = faces.fixed + boundary.map(|link| link.length).sum::<i64>();
-        let duals = faces.open.iter_mut().map(|face| relaxation::solve(self, face));
-        let duals = duals.collect::<Result<Vec<_>, _>>()?;
-        let gave_up = duals.iter().any(|dual| dual.gave_up);
-        let (mut proved, mut branched, mut prices) = (fixed, fixed, Vec::new());
-        for (face, dual) in faces.open.iter_mut().zip(duals) {
-            proved = proved.saturating_add(dual.bound);
-            let bound =
-                if gave_up { dual.bound } else { branching::close(self, face, &dual)? };
-            branched = branched.saturating_add(bound);
-            prices.extend(dual.given.into_iter().map(|(half, price)| {
-                let [from, to] = face.ends(half);
-                (from, to, price)
-            }));
+        let boundary = points.domain().boundary().iter();
+        let free = boundary.filter(|&&side| !points.domain().is_segment(side.into()));
+        // No triangle pays for the outer half of the boundary.
+        let outside = total(free.map(|&side| units(points, side.into(), power) / 2));
+        let relaxed = faces.open.iter_mut().map(|face| relaxation::solve(self, face));
+        let relaxed = relaxed.collect::<Result<Vec<_>, _>>()?;
+        let gave_up =
+            relaxed.iter().any(|it| matches!(it.ending, Ending::FractionalAllOver));
+        let [mut proved, mut branched] = [outside + faces.fixed; 2];
+        let mut shifts = Vec::new();
+        for (face, Relaxation { bound, ending }) in faces.open.iter_mut().zip(relaxed) {
+            proved = total([proved, bound]);
+            let bound = match ending {
+                Ending::Fractional(vertex) if !gave_up => {
+                    branching::close(self, face, &vertex)?
+                }
+                _ => bound,
+            };
+            branched = total([branched, bound]);
+            shifts.extend(face.needed_shifts());
         }
         whole.adopt(&faces);
-        *best = whole.solution().map(|at| whole.corners(at)).collect();
+        *best = whole.chosen.iter().map(|&at| whole.corners(at)).collect();
         self.flip(best)?;
-        let prices = Some(prices);
-        let certificate = LengthCertificate { forbidden, power, diamond: false, prices };
+        let shifts = Some(shifts);
+        let certificate = LengthCertificate { forbidden, power, diamond: false, shifts };
         Ok(Some(Bounds { proved, certificate, branched }))
     }
 }

@@ -1,89 +1,141 @@
-//! Extends the prices of some half-edges to all, which gives a lower bound.
+//! The Lagrangian bound, and the moves on prices that keep it true.
 //!
-//! If the three prices of each triangle have no negative sum, a solution costs at least
-//! what its edges are longer than their two prices. The verifier repeats this rule to the
-//! unit, so docs/least-length.md defines it.
+//! A *shift* raises the price of one half of an edge, and lowers the other's. That changes
+//! the cost of no solution, and none costs less than the cheapest triangles of all slots.
 
-use super::complex::{Complex, Half, LARGEST};
+use melt_geometry::PointId;
+
+use super::complex::{Complex, Flanks, LARGEST};
 use crate::effort::Step;
 
-/// The prices that the linear program has set, by half-edge. An edge that is not fixed has
-/// at most that of its first half.
-pub(super) type Given = Vec<(Half, i64)>;
+const BALANCING_PASSES: usize = 2;
 
-pub(super) struct Prices {
-    pub of: Vec<i64>,
-    /// For each half-edge, the triangle with that base that needs the highest price.
-    pub neediest: Vec<Option<u32>>,
-    /// The half-edges whose price had to be raised for it, and by how much.
-    pub raised: Vec<(Half, i64)>,
+pub(super) struct Reduced {
+    /// What each triangle costs more than the cheapest of its slot.
+    pub costs: Vec<i64>,
     /// No solution costs less.
     pub bound: i64,
 }
 
 impl Complex {
-    /// `given` is sorted.
-    pub fn prices(&self, given: &Given) -> Prices {
-        let mut of = vec![0; 2 * self.edges.len()];
-        let mut neediest = vec![None; of.len()];
-        let mut raised = Vec::new();
-        let mut bound = 0i128;
-        let mut given = given.iter().peekable();
-        let mut triangles = (0..).zip(&self.triangles).peekable();
-        for (first, link) in (0..).step_by(2).zip(&self.edges) {
-            let halves: [Half; 2] = [first, first + 1];
-            let needs = halves.map(|half| {
-                let mut need = None;
-                while let Some((at, &[_, b, c])) = triangles.next_if(|it| it.1[0] == half)
-                {
-                    let own = Some(-of[b as usize] - of[c as usize]);
-                    if own > need {
-                        (need, neediest[half as usize]) = (own, Some(at));
-                    }
-                }
-                need
-            });
-            let set = halves.map(|half| given.next_if(|it| it.0 == half).map(|it| it.1));
-            let planned = match link.is_fixed {
-                true => set.map(|price| price.unwrap_or(0)),
-                false => {
-                    let left = set[0].unwrap_or_else(|| balanced(link.length, needs));
-                    [left, link.length - left]
-                }
-            };
-            let mut sum = 0;
-            for ((half, planned), need) in halves.into_iter().zip(planned).zip(needs) {
-                let planned = planned.clamp(-LARGEST, LARGEST);
-                let price = planned.max(need.unwrap_or(planned));
-                if price > planned {
-                    raised.push((half, price - planned));
-                }
-                of[half as usize] = price;
-                sum += price;
-            }
-            bound +=
-                i128::from(if link.is_fixed { -sum } else { (link.length - sum).min(0) });
+    #[inline]
+    pub fn price(&self, triangle: usize) -> i64 {
+        self.triangles[triangle].iter().map(|&half| self.prices[half as usize]).sum()
+    }
+
+    pub fn reduced(&self) -> Reduced {
+        let mut costs: Vec<_> =
+            (0..self.triangles.len()).map(|at| self.price(at)).collect();
+        let bound = total(self.slots.iter().map(|slot| {
+            let costs = &mut costs[slot.clone()];
+            let least = costs.iter().copied().min().unwrap_or(0);
+            costs.iter_mut().for_each(|cost| *cost -= least);
+            least
+        }));
+        Step::PRICE.spend(costs.len());
+        Reduced { costs, bound }
+    }
+
+    /// The mean of the least half perimeter in each slot. All tuning is relative to it.
+    pub fn scale(&self) -> f64 {
+        let half_perimeter = |at: usize| -> i64 {
+            let length = |half: usize| self.prices[half] + self.prices[half ^ 1];
+            self.triangles[at].iter().map(|&half| length(half as usize) / 2).sum()
+        };
+        let least =
+            self.slots.iter().filter_map(|it| it.clone().map(half_perimeter).min());
+        Step::PRICE.spend(self.triangles.len());
+        total(least).max(1) as f64 / self.slots.len() as f64
+    }
+
+    /// That of the edge's first half so far.
+    fn shift_of(&self, edge: usize) -> i64 {
+        (self.prices[2 * edge] - self.prices[2 * edge + 1]) / 2
+    }
+
+    /// Shifts by `more`, as far as the format allows. Returns how far that is.
+    pub fn shift(&mut self, edge: usize, more: i64) -> i64 {
+        let before = self.shift_of(edge);
+        let more = before.saturating_add(more).clamp(-LARGEST, LARGEST) - before;
+        self.prices[2 * edge] += more;
+        self.prices[2 * edge + 1] -= more;
+        more
+    }
+
+    pub fn neighbours(&self) -> Flanks<u32> {
+        self.flanks(|at| [at as u32; 3])
+    }
+
+    /// Min-sum diffusion, on the edges that have one of the reduced `costs` within the
+    /// `margin` on one side only. Both sides get the same least one, so the bound cannot fall.
+    pub fn balance(
+        &mut self,
+        neighbours: &Flanks<u32>,
+        mut costs: Vec<i64>,
+        margin: i64,
+    ) {
+        (0..BALANCING_PASSES)
+            .for_each(|_| self.balance_once(neighbours, &mut costs, margin));
+    }
+
+    fn balance_once(&mut self, neighbours: &Flanks<u32>, costs: &mut [i64], margin: i64) {
+        let mut is_cheap = vec![false; self.prices.len()];
+        for (halves, _) in self.triangles.iter().zip(&*costs).filter(|it| *it.1 <= margin)
+        {
+            halves.iter().for_each(|&half| is_cheap[half as usize] = true);
         }
-        Step::PASS.spend(self.triangles.len() + of.len());
-        let bound = bound.clamp((-LARGEST).into(), LARGEST.into()) as i64;
-        Prices { of, neediest, raised, bound }
+        Step::PRICE.spend(costs.len() / 2);
+        for edge in 0..self.edges.len() {
+            if is_cheap[2 * edge] != is_cheap[2 * edge + 1] {
+                self.trade(edge, neighbours, costs, |[left, right]| (right - left) / 2);
+            }
+        }
+    }
+
+    /// The shifts for the certificate, less those that the bound does not need.
+    pub fn needed_shifts(&mut self) -> Vec<(PointId, PointId, i64)> {
+        let (neighbours, mut costs) = (self.neighbours(), self.reduced().costs);
+        let mut needed = Vec::new();
+        for edge in (0..self.edges.len()).rev() {
+            let back = -self.shift_of(edge);
+            let if_free = |[left, right]: [i64; 2]| match (-left..=right).contains(&back)
+            {
+                true => back,
+                false => 0,
+            };
+            if back != 0 && self.trade(edge, &neighbours, &mut costs, if_free) == 0 {
+                let [from, to] = self.edges[edge].edge.ends();
+                needed.push((from, to, -back));
+            }
+        }
+        needed
+    }
+
+    /// Shifts an open edge by what `choose` makes of the least reduced cost on each side, and
+    /// keeps those `costs` up to date. Returns how far.
+    fn trade(
+        &mut self,
+        edge: usize,
+        neighbours: &Flanks<u32>,
+        costs: &mut [i64],
+        choose: impl FnOnce([i64; 2]) -> i64,
+    ) -> i64 {
+        let sides @ [left, right] = neighbours.beside(edge);
+        Step::TRADE.spend(left.len() + right.len());
+        let least = sides.map(|side| side.iter().map(|&at| costs[at as usize]).min());
+        let ([Some(on_left), Some(on_right)], false) = (least, self.edges[edge].is_fixed)
+        else {
+            return 0;
+        };
+        let more = self.shift(edge, choose([on_left, on_right]));
+        left.iter().for_each(|&at| costs[at as usize] += more);
+        right.iter().for_each(|&at| costs[at as usize] -= more);
+        more
     }
 }
 
-impl Prices {
-    /// What a solution with this triangle costs more than the bound, at least.
-    pub fn reduced_cost(&self, triangle: [Half; 3]) -> i64 {
-        triangle.iter().map(|&half| self.of[half as usize]).sum()
-    }
-}
-
-/// The left price of an edge that has none. Both sides get an equal part of what their
-/// needs leave of its length.
-fn balanced(length: i64, needs: [Option<i64>; 2]) -> i64 {
-    match needs {
-        [Some(left), Some(right)] => (length + left - right).div_euclid(2),
-        [Some(left), None] => left,
-        [None, Some(right)] => length - right,
-        [None, None] => length / 2,
-    }
+/// Their sum, within the format's range.
+pub(super) fn total(terms: impl IntoIterator<Item = i64>) -> i64 {
+    let sum: i128 = terms.into_iter().map(i128::from).sum();
+    sum.clamp((-LARGEST).into(), LARGEST.into()) as i64
 }

@@ -1,150 +1,107 @@
-//! The triangle model of some of a face's candidates, on HiGHS.
-//!
-//! A triangle is a column. An edge has a row that says that it has as much on its left as
-//! on its right, and each side of a fixed edge one that says that it has one triangle.
+//! The linear program of a shortlist, on HiGHS.
 
-use rustc_hash::FxHashMap;
+use std::ops::Range;
 
-use super::complex::{Complex, Half, LARGEST};
-use super::faces::Components;
-use super::prices::Given;
-use crate::engine::highs::Columns;
+use highs::RowProblem;
 
-/// The mean cost of a chosen triangle. HiGHS's absolute tolerances are small against it.
-const MEAN_COST: f64 = 1_000.0;
-/// A value this close to 0 or 1 is rounded. The result is checked.
+use super::complex::{Complex, LARGEST};
+use super::prices::Reduced;
+use super::shortlist::Shortlist;
+use crate::SolveError;
+use crate::effort::Effort;
+use crate::engine::highs::{Ending, sparse};
+
+/// The face's scale, in HiGHS's units. Its absolute tolerances are small against that.
+pub(super) const TRIANGLE_COST: f64 = 1_000.0;
+/// A value this close to 0 or 1 counts as that.
 const INTEGRALITY: f64 = 1e-5;
-const NO_ROW: u32 = u32::MAX;
 
+/// Its costs are the reduced ones.
 pub(super) struct Program {
-    /// The triangle of each column, and the half-edge of each row.
-    pub columns: Vec<u32>,
-    pub rows: Vec<Half>,
-    is_column: Vec<bool>,
-    row_of: Vec<u32>,
-    /// How many columns and rows HiGHS has been given.
-    sent: (usize, usize),
-    /// The units of length in one of HiGHS's.
+    pub list: Shortlist,
+    pub reduced: Reduced,
     pub scale: f64,
 }
 
+/// An optimal solution.
+pub(super) struct Vertex {
+    /// No shifts within the box give a better bound.
+    pub value: i64,
+    /// The triangle of each slot with the greatest part in it.
+    pub likeliest: Vec<usize>,
+    pub fractional: Vec<usize>,
+    /// Whether a shift has wanted to go further. Then it misses some rows.
+    pub is_boxed_in: bool,
+}
+
 impl Program {
-    /// It starts with the chosen triangles, so that it is feasible.
-    pub fn new(face: &Complex) -> Program {
-        let mean = face.cost().max(1) as f64 / face.solution().count() as f64;
-        let mut program = Program {
-            columns: Vec::new(),
-            rows: Vec::new(),
-            is_column: vec![false; face.triangles.len()],
-            row_of: vec![NO_ROW; 2 * face.edges.len()],
-            sent: (0, 0),
-            scale: mean / MEAN_COST,
+    /// Shifts the prices by the optimal duals within a box of this `width`. `None` if out of
+    /// work.
+    pub fn solve(
+        &self,
+        face: &mut Complex,
+        width: f64,
+        effort: &Effort,
+    ) -> Result<Option<Vertex>, SolveError> {
+        let Program { list, reduced, .. } = self;
+        let is_cheapest = |&column: &usize| reduced.costs[list.triangles[column]] == 0;
+        let basis = list.slots.iter().filter_map(|slot| slot.clone().find(is_cheapest));
+        let problem = self.problem(width * TRIANGLE_COST);
+        let solved = sparse::from_basis(problem, &Vec::from_iter(basis), effort)?;
+        if solved.ending != Ending::Optimal {
+            return Ok(None);
+        }
+        let (values, duals) = (solved.columns(), solved.row_duals());
+        let (of_slots, of_edges) = duals.split_at(list.slots.len());
+        for (row, &dual) in list.rows.iter().zip(of_edges) {
+            face.shift(row.edge, self.units(-dual));
+        }
+        let (of_triangles, of_slacks) = values.split_at(list.triangles.len());
+        let is_fractional =
+            |it: &(_, &f64)| (INTEGRALITY..1.0 - INTEGRALITY).contains(it.1);
+        let columns = list.triangles.iter().zip(of_triangles);
+        let fractional = columns.filter(is_fractional).map(|it| *it.0).collect();
+        let likeliest = |slot: &Range<usize>| {
+            slot.clone().max_by(|&one, &other| values[one].total_cmp(&values[other]))
         };
-        face.solution().for_each(|at| program.add(face, at as u32));
-        program
+        Ok(Some(Vertex {
+            value: reduced.bound + self.units(of_slots.iter().sum()),
+            likeliest: list
+                .slots
+                .iter()
+                .filter_map(likeliest)
+                .map(|it| list.triangles[it])
+                .collect(),
+            fractional,
+            is_boxed_in: of_slacks.iter().any(|&slack| slack > INTEGRALITY),
+        }))
     }
 
-    pub fn add(&mut self, face: &Complex, triangle: u32) {
-        if std::mem::replace(&mut self.is_column[triangle as usize], true) {
-            return;
-        }
-        self.columns.push(triangle);
-        for half in face.triangles[triangle as usize].map(|half| row_half(face, half)) {
-            if self.row_of[half as usize] == NO_ROW {
-                self.row_of[half as usize] = self.rows.len() as u32;
-                self.rows.push(half);
-            }
-        }
-    }
-
-    /// The rows and columns that were added since the last call.
-    pub fn news(&mut self, face: &Complex) -> Columns {
-        let (columns, rows) =
-            std::mem::replace(&mut self.sent, (self.columns.len(), self.rows.len()));
-        let sum = |&half: &Half| f64::from(u8::from(face.link(half).is_fixed));
-        let mut news = Columns::with_rows(self.rows[rows..].iter().map(sum).collect());
-        for &triangle in &self.columns[columns..] {
-            let terms = face.triangles[triangle as usize].map(|half| {
-                let own = row_half(face, half);
-                (self.row_of[own as usize], if own == half { 1.0 } else { -1.0 })
-            });
-            news.push(
-                face.doubled_cost(triangle as usize) as f64 / 2.0 / self.scale,
-                terms,
-            );
-        }
-        news
-    }
-
-    /// The prices that the rows' duals stand for.
-    pub fn given(&self, face: &Complex, duals: &[f64]) -> Given {
-        let price = |(&half, dual): (&Half, &f64)| {
-            let link = face.link(half);
-            let share = if link.is_fixed { 0 } else { link.length / 2 };
-            let dual =
-                ((dual * self.scale).round() as i64).clamp(-LARGEST / 2, LARGEST / 2);
-            (half, share - dual)
+    /// An edge's row may be missed at a `penalty`.
+    fn problem(&self, penalty: f64) -> RowProblem {
+        let Program { list, reduced, scale } = self;
+        let mut problem = RowProblem::new();
+        let column = |&at: &usize| {
+            let cost = reduced.costs[at] as f64 / scale * TRIANGLE_COST;
+            problem.add_column(cost, 0.0..)
         };
-        let mut given: Given = self.rows.iter().zip(duals).map(price).collect();
-        given.sort_unstable();
-        given
-    }
-
-    /// Takes the columns' `values` into the face's solution wherever they are integral and
-    /// no longer. The places where the two differ are independent of each other.
-    pub fn improve(&self, face: &mut Complex, values: &[f64]) {
-        let changes = self.columns.iter().zip(values).filter_map(|(&at, value)| {
-            let change = value - f64::from(u8::from(face.chosen[at as usize]));
-            (change.abs() > INTEGRALITY).then_some((at as usize, change))
-        });
-        let changes: Vec<_> = changes.collect();
-        let mut balances = FxHashMap::default();
-        for &(at, change) in &changes {
-            for half in face.triangles[at] {
-                *balances.entry(half).or_insert(0.0) += change;
+        let columns: Vec<_> = list.triangles.iter().map(column).collect();
+        for slot in &list.slots {
+            problem.add_row(1.0..=1.0, columns[slot.clone()].iter().map(|&it| (it, 1.0)));
+        }
+        for row in &list.rows {
+            let mut terms = Vec::new();
+            for (side, sign) in list.sides(row).into_iter().zip([1.0, -1.0]) {
+                terms.extend(side.iter().map(|&at| (columns[at as usize], sign)));
+                terms.push((problem.add_column(penalty, 0.0..), sign));
             }
+            problem.add_row(0.0..=0.0, terms);
         }
-        let mut places = Components::new(2 * face.edges.len());
-        changes.iter().for_each(|&(at, _)| places.join(face.triangles[at]));
-        for (&half, _) in balances.iter().filter(|it| it.1.abs() > INTEGRALITY) {
-            places.join([half, half ^ 1]);
-        }
-        let mut keyed: Vec<_> = changes
-            .iter()
-            .map(|it| (places.root(face.triangles[it.0][0]), *it))
-            .collect();
-        keyed.sort_by_key(|it| it.0);
-        for place in keyed.chunk_by(|one, other| one.0 == other.0) {
-            let triangles = Vec::from_iter(place.iter().map(|it| it.1.0));
-            let is_integral = place.iter().all(|it| !is_fractional(it.1.1.abs()));
-            if is_integral && is_improvement(face, &triangles) {
-                triangles.iter().for_each(|&at| face.chosen[at] ^= true);
-            }
-        }
+        problem
     }
-}
 
-pub(super) fn is_fractional(value: f64) -> bool {
-    (INTEGRALITY..1.0 - INTEGRALITY).contains(&value)
-}
-
-/// Whether taking the other choice for each of the `triangles` keeps all rows, and is
-/// shorter.
-fn is_improvement(face: &Complex, triangles: &[usize]) -> bool {
-    let mut rows = FxHashMap::default();
-    let mut growth = 0;
-    for &at in triangles {
-        let sign = if face.chosen[at] { -1 } else { 1 };
-        growth += i128::from(sign * face.doubled_cost(at));
-        for half in face.triangles[at] {
-            let own = row_half(face, half);
-            *rows.entry(own).or_insert(0) += if own == half { sign } else { -sign };
-        }
+    /// From HiGHS's.
+    fn units(&self, cost: f64) -> i64 {
+        ((cost / TRIANGLE_COST * self.scale).round() as i64).clamp(-LARGEST, LARGEST)
     }
-    growth < 0 && rows.values().all(|&sum| sum == 0)
-}
-
-/// The half-edge that stands for the row of `half`.
-pub(super) fn row_half(face: &Complex, half: Half) -> Half {
-    if face.link(half).is_fixed { half } else { half & !1 }
 }

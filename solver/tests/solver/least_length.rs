@@ -163,19 +163,53 @@ fn the_diamond_property_changes_no_total() {
 }
 
 #[test]
-fn generated_columns_and_branching_reach_the_optimum_of_the_whole_model() {
+fn scaling_and_small_blocks_reach_the_optimum_of_the_whole_model() {
+    let with = |settings: &[(&str, &str)]| {
+        let mut strategy = setting("length-crowded", "1000000");
+        strategy
+            .settings
+            .extend(settings.iter().map(|&(name, it)| (name.into(), it.into())));
+        strategy
+    };
+    let at_once = with(&[
+        ("length-all-columns", "100000000"),
+        ("length-first-reach", "1000000"),
+        ("length-rings", "100"),
+        ("length-cheap", "1000000"),
+    ]);
+    let stepwise = with(&[
+        ("length-all-columns", "0"),
+        ("length-box", "0.01"),
+        ("length-first-reach", "0"),
+        ("length-rings", "0"),
+        ("length-diamond-points", "0"),
+        ("length-improving-points", "0"),
+    ]);
     let mut branched = 0;
-    for seed in 1..=12 {
-        let points = generated(Generator::Normal, 50, seed);
-        let whole = Answer::by(&points, None, setting("length-first-reach", "1000000"));
-        let mut strategy = setting("length-all-columns", "0");
-        strategy.settings.insert("length-near-edges".into(), "0".into());
-        strategy.settings.insert("length-diamond-points".into(), "0".into());
-        let generating = Answer::by(&points, None, strategy);
-        assert_close(generating.least(), whole.least(), seed);
+    for seed in 1..=24 {
+        let points = generated(Generator::Normal, 80, seed);
+        let whole = Answer::by(&points, None, at_once.clone());
+        assert_close(
+            Answer::by(&points, None, stepwise.clone()).least(),
+            whole.least(),
+            seed,
+        );
         branched += usize::from(whole.length().rests_on == LengthBasis::UnprovedHighs);
     }
-    assert!((1..12).contains(&branched), "{branched}");
+    assert!((3..24).contains(&branched), "{branched}");
+}
+
+#[test]
+fn a_large_face_with_a_hundred_forbidden_pairs_is_closed_in_little_work() {
+    let points = generated(Generator::Uniform, 1_000, 2);
+    let by = |rings| {
+        let mut strategy = setting("length-rings", rings);
+        strategy.work_limit = Some(Work::from_units(3.0));
+        Answer::by(&points, None, strategy)
+    };
+    let (narrow, wide) = (by("0"), by("4"));
+    assert_eq!(narrow.length().rests_on, LengthBasis::UnprovedHighs);
+    assert_close(narrow.least(), wide.least(), "rings");
 }
 
 #[test]
@@ -224,7 +258,7 @@ fn false_figures_are_rejected() {
     rejects("between", &[(bound, json!(2.0 * total))]);
     let nearly = total.next_down().next_down();
     rejects("proves", &[(bound, json!(nearly)), (gap, json!(0))]);
-    rejects("proves", &[("/least_length/certificate/prices", json!([]))]);
+    rejects("proves", &[("/least_length/certificate/shifts", json!([]))]);
     rejects("proves", &[("/least_length/certificate/forbidden", json!(null))]);
     rejects("nothing rests", &[("/least_length/rests_on", json!("edge-count"))]);
     rejects("nothing rests", &[("/least_length/certificate", json!(null))]);
@@ -235,7 +269,7 @@ fn false_figures_are_rejected() {
 }
 
 #[test]
-fn no_prices_prove_more_than_the_least_total() {
+fn no_shifts_prove_more_than_the_least_total() {
     for seed in 0..40 {
         let points = degenerate(seed, 14).1;
         let answer = Answer::to(&points, None);
@@ -244,13 +278,13 @@ fn no_prices_prove_more_than_the_least_total() {
         for size in [1 << 40, 1 << 50, i64::MAX] {
             // Also on the outside of the hull, and on pairs that are no candidates.
             let mut certificate = answer.length().certificate.clone().unwrap();
-            let prices = certificate.prices.get_or_insert_default();
+            let shifts = certificate.shifts.get_or_insert_default();
             for _ in 0..5 {
                 let [a, b] =
                     [(); 2].map(|()| random.choice(points.ids()).copied().unwrap());
-                prices.push((a, b, random.i64(-size..size)));
+                shifts.push((a, b, random.i64(-size..size)));
             }
-            prices.extend(points.hull_sides().map(|[a, b]| (b, a, -size)));
+            shifts.extend(points.hull_sides().map(|[a, b]| (b, a, -size)));
             let verdict = answer.verify(|document| {
                 document["least_length"]["certificate"] = json!(certificate);
                 document["least_length"]["rests_on"] = json!("unproved-highs");

@@ -3,8 +3,7 @@
 //! Lengths are whole numbers of the certificate's unit, rounded down by an integer square
 //! root. So the bound is proved in integers. docs/least-length.md defines the rules.
 
-mod certain;
-mod prices;
+mod slots;
 
 use std::fmt;
 
@@ -15,7 +14,7 @@ use crate::facts::Facts;
 use crate::fault::{Check, Fault, require};
 use crate::{Setting, memory, probing};
 
-/// The format's limit on lengths and given prices, which keeps their sums in range.
+/// The format's limit on lengths and shifts, which keeps their sums in range.
 const LARGEST: i64 = 1 << 59;
 /// The format's limit on the unit's power of ten.
 const LARGEST_POWER: u32 = 400;
@@ -43,7 +42,7 @@ struct Certificate {
     forbidden: Option<Edge>,
     power: i32,
     diamond: bool,
-    prices: Option<Vec<(PointId, PointId, i64)>>,
+    shifts: Option<Vec<(PointId, PointId, i64)>>,
 }
 
 /// What a sound solution proves of its total length.
@@ -76,8 +75,8 @@ pub(crate) fn check(setting: &Setting, claim: Claim) -> Result<LengthVerdict, Fa
     let free = free_edges(setting);
     let total = setting.points.total_length(&free);
     check_figures(&claim, total)?;
-    let has_prices = certificate.as_ref().map(|it| it.prices.is_some());
-    let is_word = match (rests_on.as_str(), has_prices) {
+    let has_shifts = certificate.as_ref().map(|it| it.shifts.is_some());
+    let is_word = match (rests_on.as_str(), has_shifts) {
         ("edge-count", Some(false)) | ("lp-dual", Some(true)) => false,
         ("unproved-highs", _) => true,
         _ => {
@@ -136,7 +135,7 @@ fn proved_bound(
     free: usize,
 ) -> Result<Decimal, Fault> {
     let Setting { points, domain, floor, observer, .. } = setting;
-    let &Certificate { forbidden, power, diamond, ref prices } = certificate;
+    let &Certificate { forbidden, power, diamond, ref shifts } = certificate;
     require(power.unsigned_abs() <= LARGEST_POWER, || {
         wrong(format!("the unit's power is beyond ±{LARGEST_POWER}"))
     })?;
@@ -153,7 +152,7 @@ fn proved_bound(
         true => 0,
         false => points.length_in(edge, power).min(LARGEST as u64) as i64,
     };
-    let units = match prices {
+    let units = match shifts {
         None => {
             let boundary: Vec<_> = domain.free_boundary().map(length).collect();
             // The pair itself may be a segment.
@@ -161,14 +160,15 @@ fn proved_bound(
             boundary.iter().copied().map(i128::from).sum::<i128>()
                 + i128::from(least) * (free - boundary.len()) as i128
         }
-        Some(given) => {
+        Some(shifts) => {
             require(!diamond || (domain.is_plain() && forbidden.is_none()), || {
                 wrong("the diamond property fails with segments or forbidden edges")
             })?;
             let nothing = Edge::new(points.ids()[0], points.ids()[0]);
             let facts = Facts::new(domain, forbidden.unwrap_or(nothing), *observer);
             let listed = diamond.then(|| diamond_triangles(&facts)).transpose()?;
-            prices::bound(&facts, probing::paired(&facts, listed)?, given, length)?
+            let candidates = probing::paired(&facts, listed)?;
+            slots::bound(&facts, setting.triangles, &candidates, shifts, length)?
         }
     };
     Ok(Decimal::new(units.clamp(0, i64::MAX.into()) as i64, power))

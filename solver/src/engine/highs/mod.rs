@@ -1,9 +1,8 @@
 //! The integer programming solver HiGHS.
 
-mod growing;
 mod run;
+pub(crate) mod sparse;
 
-pub(crate) use growing::{Columns, GrowingProgram};
 use highs::{RowProblem, Sense};
 pub(crate) use run::{Ending, run, version};
 

@@ -64,6 +64,10 @@ impl Meter<'_> {
 const ITERATION_OVERHEAD: usize = 10_000;
 /// How much less a sparse linear program takes, for its size.
 const SPARSE_DISCOUNT: usize = 10;
+/// How much more an iteration takes once HiGHS has added its dense cuts.
+const CUTS_SURCHARGE: usize = 4;
+/// HiGHS's default, at which it stops branching.
+const ABSOLUTE_GAP: f64 = 1e-6;
 
 /// Solves `model` on one thread until `effort` says stop.
 pub(crate) fn run(model: Model, effort: &Effort) -> Result<Solved, SolveError> {
@@ -82,10 +86,7 @@ pub(super) fn run_as(
     // The default gap of 1e-4 would stop short of the optimum once indices pass 10,000.
     model.try_set_option("mip_rel_gap", 0.0).map_err(failure)?;
     if let Some(remaining) = effort.control.remaining() {
-        // SAFETY: this only reads the model, whose clock runs on from solve to solve.
-        let earlier = unsafe { highs_sys::Highs_getRunTime(model.as_ptr()) };
-        let limit = earlier + remaining.as_secs_f64();
-        model.try_set_option("time_limit", limit).map_err(failure)?;
+        model.try_set_option("time_limit", remaining.as_secs_f64()).map_err(failure)?;
     }
     let moments = [
         highs_sys::kHighsCallbackSimplexInterrupt,
@@ -96,7 +97,8 @@ pub(super) fn run_as(
     let nonzeros = unsafe { highs_sys::Highs_getNumNz(model.as_ptr()) } as usize;
     let size = nonzeros + model.num_rows() + model.num_cols();
     let iteration = match style {
-        Style::Feasibility | Style::SparseInteger => size + ITERATION_OVERHEAD,
+        Style::Feasibility => size + ITERATION_OVERHEAD,
+        Style::SparseInteger => size * CUTS_SURCHARGE + ITERATION_OVERHEAD,
         Style::Sparse => (size + ITERATION_OVERHEAD) / SPARSE_DISCOUNT,
     };
     let meter = Meter { effort, size, iteration, iterations: Cell::new(0) };
@@ -139,32 +141,18 @@ impl Solved {
         self.model.get_solution().columns().to_vec()
     }
 
-    pub fn has_solution(&self) -> bool {
-        matches!(self.ending, Ending::Optimal | Ending::Feasible)
-    }
-
     /// The dual of each row of an LP that was solved.
     pub fn row_duals(&self) -> Vec<f64> {
         self.model.get_solution().dual_rows().to_vec()
     }
 
-    /// What HiGHS says that no integer solution beats. Of a search that was cut short, it
-    /// only counts if HiGHS knows that.
-    pub fn dual_bound(&self) -> Option<f64> {
-        let counts = match self.model.status() {
-            HighsModelStatus::Optimal => !self.was_stopped,
-            HighsModelStatus::ReachedTimeLimit | HighsModelStatus::ReachedInterrupt => {
-                self.model.mip_gap() > 0.0
-            }
-            _ => false,
-        };
-        let bound = self.model.double_info_value(c"mip_dual_bound").ok();
-        bound.filter(|bound| counts && bound.is_finite())
-    }
-
-    /// The model with its basis, to be changed and solved again.
-    pub fn into_model(self) -> Model {
-        self.model.into()
+    /// Whether the solution is optimal but for rounding, which can leave HiGHS a gap.
+    pub fn is_finished(&self) -> bool {
+        let bound = self.model.double_info_value(c"mip_dual_bound");
+        let gap = bound.map(|bound| self.model.objective_value() - bound);
+        matches!(self.ending, Ending::Optimal | Ending::Feasible)
+            && !self.was_stopped
+            && gap.is_ok_and(|it| it <= ABSOLUTE_GAP)
     }
 
     /// For an infeasible LP with so many `rows`, a multiplier for each that shows it.
