@@ -69,6 +69,10 @@ parameters! {
     preprocess_steps: u64 = 5_000_000, 0..=10_000_000_000, "steps in all; a dense set would creep on for long";
     preprocess_steps_per_point: u64 = 1_000, 0..=1_000_000, "what each point adds to that";
 
+    polygon_work: f64 = 10.0, 0.0..=1e6, "the most work for the dynamic program on a domain's polygons";
+    polygon_run_share: f64 = 0.4, 0.0..=1.0, "the share of what is left that one run of it may take";
+    polygon_sides_per_width: usize = 3, 1..=1_000, "closing sides that it tries before it widens its beam";
+
     goal_factor: u64 = 3, 1..=1_000, "local search aims at most at this multiple of the threshold";
     goal_margin: u64 = 1_000, 0..=1_000_000_000, "and at so many indices more";
     scout_patience: u64 = 200, 0..=1_000_000, "patience for each point, to find the stubborn edges";

@@ -105,7 +105,7 @@ fn bound_and_search(
             instance.relax(&mut mesh, goal);
             let mut reached = goal;
             if let Some((edge, proof)) =
-                polygons::optimise(points, &mut mesh, goal, effort)
+                polygons::optimise(instance, &mut mesh, goal, effort)
             {
                 (upper, certificate) = (instance.bound_within(edge, control), proof);
                 reached = Cutoff::Below(edge);

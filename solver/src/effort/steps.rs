@@ -103,6 +103,10 @@ impl Step {
     /// A candidate, in a pass over all.
     pub const PASS: Step = Step(10.0);
 
+    // Domains
+    /// Two pieces of a polygon that are tried together.
+    pub const PIECE: Step = Step(2.0);
+
     // Least length
     /// A step in the search for diamonds, or a point in summing the total.
     pub const SIGHT: Step = Step(230.0);

@@ -9,14 +9,12 @@ use melt_geometry::{Edge, HalfEdge, Mesh, PointId, PointSet, Triangle};
 use super::filling::{Filling, fill};
 use crate::Certificate;
 use crate::effort::{Effort, Step};
-use crate::instance::{Cutoff, rough_length};
+use crate::instance::{Cutoff, Instance, rough_length};
+use crate::parameters::Parameters;
 use crate::surrounding::Surrounding;
 
 /// The widths of the beam, in the order in which they are tried.
 const WIDTHS: [usize; 6] = [4, 16, 64, 256, 2_048, usize::MAX];
-const SIDES_PER_WIDTH: usize = 3;
-/// The share of the work that is left which one run of the program may take.
-const SHARE_FOR_ONE_RUN: f64 = 0.4;
 /// Corners look around if a sample says that they see no more in all. The verifier allows
 /// several times as many.
 const MOST_SEEN: usize = 10_000_000;
@@ -26,6 +24,7 @@ const LEAST_GAP: f64 = 1.0 + 1e-12;
 
 pub(super) struct Face<'a> {
     points: &'a PointSet,
+    parameters: &'a Parameters,
     pub slots: Vec<usize>,
     /// Counter-clockwise. A point may come up several times. The side from the last to the
     /// first is the *closing* side.
@@ -41,7 +40,7 @@ pub(super) struct Face<'a> {
 impl<'a> Face<'a> {
     /// That of its `shortest` diagonal, unless it has a hole or a point inside.
     pub fn around(
-        points: &'a PointSet,
+        &Instance { points, parameters, .. }: &Instance<'a>,
         mesh: &Mesh,
         shortest: HalfEdge,
     ) -> Option<Face<'a>> {
@@ -65,6 +64,7 @@ impl<'a> Face<'a> {
         let shortest = mesh.edge(shortest);
         (corners.len() == slots.len() + 2).then_some(Face {
             points,
+            parameters,
             slots,
             corners,
             triangles,
@@ -109,7 +109,8 @@ impl<'a> Face<'a> {
         let mut too_long = rough_length(points, goal.limit());
         while goal.is_short(points, self.shortest)
             && !effort.should_stop()
-            && let Some(&width) = WIDTHS.get(failures / SIDES_PER_WIDTH)
+            && let Some(&width) =
+                WIDTHS.get(failures / self.parameters.polygon_sides_per_width)
         {
             match self.beat(0.0, width, effort) {
                 Filling::Impossible => return true,
@@ -153,7 +154,8 @@ impl<'a> Face<'a> {
                 && is_better(a, b)
                 && (!self.looks || is_visible(a, b))
         };
-        fill(self.points, &self.corners, allows, width, &effort.share(SHARE_FOR_ONE_RUN))
+        let effort = effort.share(self.parameters.polygon_run_share);
+        fill(self.points, &self.corners, allows, width, &effort)
     }
 
     fn adopt(&mut self, triangles: Vec<Triangle>) {

@@ -21,7 +21,7 @@ const MOST_PIECES: usize = 40_000_000;
 /// With room for the list to grow.
 const BYTES_PER_PIECE: usize = 24;
 /// Queueing and measuring a piece takes about as long as trying this many triangles.
-const STEPS_PER_PIECE: usize = 4;
+const STEPS_PER_PIECE: usize = 30;
 const STARTS_BETWEEN_STOPS: usize = 16;
 const NO_APEX: u32 = u32::MAX;
 
@@ -97,7 +97,7 @@ pub(super) fn fill(
             }
         }
         table.rows[start] = first..table.pieces.len();
-        Step::POLYGON.spend(steps);
+        Step::PIECE.spend(steps);
     }
     match table.read_off() {
         Some(triangles) => Filling::Found(triangles),

@@ -8,26 +8,24 @@ mod face;
 mod filling;
 
 use melt_data::Work;
-use melt_geometry::{Edge, Mesh, PointSet};
+use melt_geometry::{Edge, Mesh};
 use rustc_hash::FxHashSet;
 
 use self::face::Face;
 use crate::Certificate;
 use crate::effort::{Effort, Step};
-use crate::instance::Cutoff;
-
-/// The most work for all faces, in units. The subsolvers go on from there.
-const MOST_WORK: f64 = 15.0;
+use crate::instance::{Cutoff, Instance};
 
 /// Refills the face of the shortest edge, again and again, up to the `goal`. Returns the
 /// lowest upper bound that it has proved on the way.
 pub(crate) fn optimise(
-    points: &PointSet,
+    instance: &Instance,
     mesh: &mut Mesh,
     mut goal: Cutoff,
     effort: &Effort,
 ) -> Option<(Edge, Certificate)> {
-    let effort = &effort.within(Work::from_units(MOST_WORK));
+    let (points, parameters) = (instance.points, instance.parameters);
+    let effort = &effort.within(Work::from_units(parameters.polygon_work));
     let mut refutation = None;
     let mut visited = FxHashSet::default();
     while !effort.should_stop() {
@@ -36,7 +34,7 @@ pub(crate) fn optimise(
         let shortest =
             short.into_iter().min_by(|&g, &h| points.compare(mesh.edge(g), mesh.edge(h)));
         let fresh = shortest.filter(|half| !visited.contains(&half.slot()));
-        let Some(mut face) = fresh.and_then(|half| Face::around(points, mesh, half))
+        let Some(mut face) = fresh.and_then(|half| Face::around(instance, mesh, half))
         else {
             break;
         };
