@@ -27,8 +27,10 @@ def least_length(rig: Rig) -> Iterator[str]:
 
     small = [path for path in planar_tsplib(rig) if dimension(path.read_text()) <= 700]
     uniform = [rig.generate("uniform", 5000, seed) for seed in range(1, 11)]
-    for files in [small, uniform]:
-        yield closed_gaps([rig.solve(path, 60, "--minimise=length") for path in files])
+    yield closed_gaps([rig.solve(path, 60, "--minimise=length") for path in small])
+    runs = [rig.solve(path, 60, "--minimise=length") for path in uniform]
+    yield closed_gaps(runs)
+    yield from (f"{run}, gap {run.answer['least_length']['gap']:.1e}" for run in runs)
 
 
 def polygons(rig: Rig) -> Iterator[str]:

@@ -23,6 +23,7 @@ GROUPS: dict[str, Callable[[Rig], Iterator[str]]] = {
     "million": solves.million,
     "families": solves.families,
     "normal-700": solves.normal_700,
+    "normal-4000": solves.normal_4000,
     "normal-large": solves.normal_large,
     "dense": solves.dense,
     "huge": solves.huge,

@@ -83,6 +83,11 @@ def normal_700(rig: Rig) -> Iterator[str]:
         yield str(rig.solve(rig.generate("normal", 700, seed), 60))
 
 
+def normal_4000(rig: Rig) -> Iterator[str]:
+    for seed in range(1, 5):
+        yield str(rig.solve(rig.generate("normal", 4000, seed), 300))
+
+
 def normal_large(rig: Rig) -> Iterator[str]:
     yield str(rig.solve(rig.generate("normal", 100_000, 1), 60))
 

@@ -24,7 +24,7 @@ pub fn bounds(points: &PointSet, control: &Control) -> HeuristicBounds {
     let instance = Instance::new(points);
     let non_separated = among_closest_pairs(&instance, control).or_else(|| {
         let mesh = (!control.should_stop()).then(|| triangulate(&instance))?;
-        shortest_non_separated(&instance, &mesh, shortest_hull_edge(points), control)
+        shortest_non_separated(&instance, &mesh, points.shortest_hull_edge(), control)
     });
     with_indices(&instance, non_separated, control).0
 }
@@ -36,7 +36,7 @@ fn among_closest_pairs(instance: &Instance, control: &Control) -> Option<Edge> {
     if points.len() > SMALL_SIZE || !points.domain().is_plain() {
         return None;
     }
-    let hull_edge = shortest_hull_edge(points)?;
+    let hull_edge = points.shortest_hull_edge()?;
     let mut tried = 0;
     for share in PAIRS_PER_POINT {
         let pairs =
@@ -61,11 +61,6 @@ pub(crate) fn triangulate(instance: &Instance) -> Mesh {
     let mesh = Mesh::delaunay_along(instance.points, &instance.tree);
     Step::DELAUNAY.spend(instance.points.len());
     mesh
-}
-
-/// `None` if segments bound all of the region.
-pub(crate) fn shortest_hull_edge(points: &PointSet) -> Option<Edge> {
-    points.shortest_free(points.domain().boundary().iter().copied().map(Edge::from))
 }
 
 /// An upper bound for a domain that has no other: the best that the triangle on one side of
@@ -183,7 +178,7 @@ pub(crate) fn with_indices(
     control: &Control,
 ) -> (HeuristicBounds, Certificate) {
     let (hull_edge, certificate) =
-        match (shortest_hull_edge(instance.points), non_separated) {
+        match (instance.points.shortest_hull_edge(), non_separated) {
             (hull_edge, Some(edge)) if hull_edge != Some(edge) => {
                 (hull_edge.unwrap_or(edge), Certificate::NonSeparatedEdge { edge })
             }

@@ -5,8 +5,7 @@ use std::time::Instant;
 use melt_geometry::{Edge, KdTree, Mesh, PARALLEL_SIZE, PointId, PointSet};
 
 use crate::bounds::{
-    non_separated_near_hull, shortest_hull_edge, shortest_non_separated, triangulate,
-    with_indices,
+    non_separated_near_hull, shortest_non_separated, triangulate, with_indices,
 };
 use crate::effort::{Effort, Step};
 use crate::instance::{Cutoff, Instance};
@@ -80,7 +79,7 @@ fn bound_and_search(
     // Completing and checking the answer takes about as long again.
     let control = &effort.control.sparing(start.elapsed());
     let effort = &Effort { control: control.clone(), ..effort.clone() };
-    let hull_edge = shortest_hull_edge(points);
+    let hull_edge = points.shortest_hull_edge();
     let searches = strategy.method == Method::Auto;
     let known = hull_edge.map(|edge| match searches && points.len() >= PARALLEL_SIZE {
         true => thin_out(instance, &mut mesh, edge, &mut timings, effort),

@@ -97,8 +97,7 @@ pub fn hull_bound<'a>(
     points: &PointSet,
     bounds: &'a HeuristicBounds,
 ) -> Option<&'a Bound> {
-    let boundary = points.domain().boundary().iter().copied().map(Edge::from);
-    points.shortest_free(boundary).map(|_| &bounds.hull)
+    points.shortest_hull_edge().map(|_| &bounds.hull)
 }
 
 #[derive(Serialize)]

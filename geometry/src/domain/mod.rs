@@ -95,6 +95,11 @@ impl PointSet {
         self.shortest(edges.into_iter().filter(|&edge| !self.domain().is_segment(edge)))
     }
 
+    /// The shortest free edge of the boundary. `None` if segments bound all of the region.
+    pub fn shortest_hull_edge(&self) -> Option<Edge> {
+        self.shortest_free(self.domain().boundary().iter().copied().map(Edge::from))
+    }
+
     /// How many triangles each triangulation of the domain has.
     pub fn triangle_count(&self) -> usize {
         let of_hull = 2 * self.len() - 2 - self.hull().len();

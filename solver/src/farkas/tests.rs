@@ -98,7 +98,7 @@ fn weights_refute_only_what_has_no_triangulation() {
             has_plane_subset(&points, &long, edge_count)
         };
         let optimum = edges.partition_point(is_feasible);
-        let hull_edge = crate::bounds::shortest_hull_edge(&points).unwrap();
+        let hull_edge = points.shortest_hull_edge().unwrap();
         let around_optimum =
             edges.iter().enumerate().skip(optimum.saturating_sub(2)).take(5);
         for (rank, &bound) in

@@ -5,7 +5,6 @@ use melt_geometry::{Edge, Generator, Mesh, Metric, PointSet};
 use super::LocalSearch;
 use super::anisotropic::flip_to_metric;
 use super::lookout::Lookout;
-use crate::bounds::shortest_hull_edge;
 use crate::effort::Effort;
 use crate::instance::{Cutoff, Instance};
 
@@ -31,7 +30,7 @@ fn moves_and_flips_never_spoil_the_mesh_or_the_record() {
     let effort = Effort::unlimited();
     for (points, seed) in samples() {
         let instance = Instance::new(&points);
-        let hull_edge = shortest_hull_edge(&points).unwrap();
+        let hull_edge = points.shortest_hull_edge().unwrap();
         let mesh = Mesh::delaunay(&points);
         let mut search =
             LocalSearch::new(&instance, mesh, Cutoff::Below(hull_edge), seed);
@@ -62,7 +61,7 @@ fn restarting_each_stalled_spot_gets_further_than_moves_alone() {
     for seed in 1..=10 {
         let points = PointSet::new(&Generator::Normal.generate(3_000, seed)).unwrap();
         let instance = Instance::new(&points);
-        let goal = Cutoff::Below(shortest_hull_edge(&points).unwrap());
+        let goal = Cutoff::Below(points.shortest_hull_edge().unwrap());
         let mut mesh = Mesh::delaunay(&points);
         let metric = Metric { centre: 0, angle: 1.0, factor: 50.0 };
         flip_to_metric(&mut mesh, &points, metric, &effort);

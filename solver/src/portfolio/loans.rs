@@ -25,8 +25,7 @@ impl Loans {
 
     /// Takes back the threads that have had their turn.
     pub fn recall(&mut self, portfolio: &Portfolio) {
-        let parameters = &portfolio.parameters;
-        let overdue = -parameters.loan_turn * (1.0 + parameters.loan_ratio);
+        let overdue = -portfolio.parameters.loan_turn * (1.0 + ratio(portfolio));
         while self.lent > 0 && self.outlook(portfolio).is_none_or(|it| it < overdue) {
             self.lent -= 1;
         }
@@ -54,8 +53,20 @@ impl Loans {
     fn shortfall(&self, portfolio: &Portfolio) -> Option<f64> {
         portfolio.running.iter().find(|test| Portfolio::divides(test))?;
         let others = (portfolio.running.len() - 1) as f64;
-        Some(portfolio.parameters.loan_ratio * others * others - self.lent as f64)
+        Some(ratio(portfolio) * others * others - self.lent as f64)
     }
+}
+
+/// It is lower while the latest move of a bound is recent, and not the borrower's.
+fn ratio(Portfolio { ended, parameters, now, .. }: &Portfolio) -> f64 {
+    let has_moved = |pair: &&[Ended]| pair[0].indices != pair[1].indices;
+    let is_rival_gaining = ended.windows(2).rfind(has_moved).is_some_and(|pair| {
+        let Ended { test, work, .. } = &pair[1];
+        !Portfolio::divides(test)
+            && test.start + *work >= *now * (1.0 - parameters.gain_memory)
+    });
+    parameters.loan_ratio
+        * if is_rival_gaining { parameters.loan_while_gaining } else { 1.0 }
 }
 
 /// The running test that one more slot could take a part in, and whether that is due.
@@ -72,13 +83,12 @@ pub(super) fn next_part(portfolio: &Portfolio) -> Option<(Test, bool)> {
     }
     let parts = running.iter().filter(|&other| other == test).count();
     let others = (running.len() - parts) as f64;
-    let ratio = |others: f64| parameters.loan_ratio * others * others;
+    let ratio = ratio(portfolio);
     let work = |is_own: bool| -> Work {
         let tests = ended.iter().filter(|it| Portfolio::divides(&it.test) == is_own);
         tests.map(|it| it.work).sum()
     };
-    let has_turn =
-        work(true) - *now < work(false) * (parameters.loan_ratio * others.max(1.0));
-    let is_due = parts as f64 <= ratio(others + f64::from(u8::from(has_turn)));
+    let has_turn = work(true) - *now < work(false) * (ratio * others.max(1.0));
+    let is_due = parts as f64 <= ratio * (others + f64::from(u8::from(has_turn))).powi(2);
     Some((test.clone(), is_due))
 }

@@ -215,6 +215,27 @@ fn probing_gets_its_ratio_of_the_other_threads_however_many_there_are() {
 }
 
 #[test]
+fn the_other_tests_get_more_slots_only_while_they_gain() {
+    let others_after = |lower, now| {
+        let mut portfolio = start(&Strategy::default(), 700, 300, 500);
+        for lower in [None, lower] {
+            let test = portfolio.first_open(TestKind::Restart);
+            portfolio.absorb(
+                Some(&test),
+                &outcome(lower, None, Work::from_units(1.0)),
+                false,
+            );
+        }
+        portfolio.now = Work::from_units(now);
+        let tests = (0..64).map(|_| portfolio.start_test_or_part().unwrap());
+        tests.filter(|test| !Portfolio::divides(test)).count()
+    };
+    let usual = others_after(None, 1.0);
+    assert!(others_after(Some(310), 1.0) > 2 * usual, "{usual}");
+    assert_eq!(others_after(Some(310), 10.0), usual);
+}
+
+#[test]
 fn most_of_a_clusters_slots_get_parts_of_one_test_until_a_part_gives_up() {
     let mut portfolio = start(&Strategy::default(), 700, 300, 500);
     let warm_up = portfolio.start_test().unwrap();
@@ -223,7 +244,7 @@ fn most_of_a_clusters_slots_get_parts_of_one_test_until_a_part_gives_up() {
     let (parts, others): (Vec<_>, Vec<_>) =
         tests.into_iter().partition(Portfolio::divides);
     assert!(parts.iter().all(|part| *part == parts[0]));
-    assert!((4..=8).contains(&others.len()), "{}", others.len());
+    assert!((3..=6).contains(&others.len()), "{}", others.len());
 
     portfolio.absorb(Some(&parts[0]), &Outcome::default(), false);
     portfolio.running.push(parts[0].clone());

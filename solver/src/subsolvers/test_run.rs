@@ -7,7 +7,6 @@ use melt_data::{Outcome, Progress, Test, Work};
 use melt_geometry::{Edge, Mesh, PointSet, Triangle};
 
 use super::Start;
-use crate::bounds::shortest_hull_edge;
 use crate::effort::{Effort, Step, clock};
 use crate::engine::{Answer, Optimiser, Program};
 use crate::instance::{Cutoff, Instance, rough_length};
@@ -124,7 +123,7 @@ fn goal(instance: &Instance, test: &Test, witness: &Mesh, forbidden: Edge) -> Cu
         let growth = (target as f64 / test.threshold as f64).sqrt();
         let length = growth * rough_length(points, forbidden);
         let longer = witness.edges().filter(|&edge| rough_length(points, edge) >= length);
-        let limit = points.shortest(longer.chain(shortest_hull_edge(points)));
+        let limit = points.shortest(longer.chain(points.shortest_hull_edge()));
         limit.map_or(Cutoff::UpTo(forbidden), Cutoff::Below)
     };
     let listed = is_listed.then(|| instance.longest_forbidden(target)).flatten();

@@ -4,7 +4,6 @@ use melt_geometry::{Edge, PointId, Triangle};
 use rustc_hash::FxHashSet;
 
 use super::test_run::{Refutation, TestRun};
-use crate::bounds::shortest_hull_edge;
 use crate::instance::Cutoff;
 use crate::window::{Conflict, Window};
 use crate::{Certificate, SolveError};
@@ -13,7 +12,7 @@ impl TestRun<'_> {
     /// A window's pruning starts from the hull, so a short hull edge is settled first.
     pub fn short_hull_edge(&self) -> Option<Refutation> {
         let points = self.instance.points;
-        let edge = shortest_hull_edge(points)?;
+        let edge = points.shortest_hull_edge()?;
         let is_short = self.cutoff().is_short(points, edge);
         is_short.then_some((edge, Certificate::HullEdge { edge }))
     }
@@ -42,7 +41,7 @@ impl TestRun<'_> {
     /// The lowest upper bound that pruning alone reaches, if it beats the known one.
     pub fn pruning_bound(&mut self, mut window: Window) -> Option<Refutation> {
         let points = self.instance.points;
-        let limit = shortest_hull_edge(points).map(Cutoff::Below);
+        let limit = points.shortest_hull_edge().map(Cutoff::Below);
         let found = self
             .timings
             .time("pruning", || window.prune_by_length(points, limit, self.effort));
