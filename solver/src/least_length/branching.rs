@@ -2,8 +2,7 @@
 //!
 //! It is so only in spots. The rows of a spot are a [block](super::block), whose integer
 //! optimum adds to the bound. A block grows until that optimum differs from the linear one
-//! only within it, and then the two fit together. This is CombiLP (Savchynskyy, Kappes,
-//! Swoboda and Schnörr).
+//! only within it, and then the two fit together. That is the idea of CombiLP.
 
 use super::block::{self, Block, Model, Optimum};
 use super::complex::{Complex, LARGEST};

@@ -31,8 +31,8 @@ use crate::instance::{Cutoff, Instance};
 
 /// The first total has so many digits of units after its first.
 const DIGITS: i32 = 16;
-/// What a triangle takes while the candidates are listed, with room for its lists to grow.
-const BYTES_PER_TRIANGLE: usize = 100;
+/// What a triangle takes in a pass, with room for its lists to grow.
+const BYTES_PER_TRIANGLE: usize = 130;
 /// The same with its supports, for probing.
 const BYTES_PER_PROBED: usize = 200;
 /// Somewhat below the verifier's limit.

@@ -7,6 +7,7 @@
 
 use super::complex::Complex;
 use super::pass::Pass;
+use super::prices::Reduced;
 use super::program::{Program, Vertex};
 use super::scaling;
 use super::shortlist::Shortlist;
@@ -60,19 +61,17 @@ pub(super) fn solve(pass: Pass, face: &mut Complex) -> Result<Relaxation, SolveE
         if is_closed(face.cost(), bound) || effort.should_stop() {
             break Ending::Done;
         }
-        match last.take().filter(|vertex| is_closed(vertex.value, bound)) {
+        // Balancing may hide those that have undercut the list, and they would do so again.
+        let is_undercut = add_cheap(&mut is_listed, &reduced, 0);
+        match last.take().filter(|vertex| !is_undercut || is_closed(vertex.value, bound))
+        {
             Some(vertex) if !vertex.is_boxed_in => break Ending::Fractional(vertex),
             Some(_) => width *= parameters.length_box_growth,
             None => {}
         }
-        // Balancing may hide those that have undercut the list, and they would do so again.
-        is_listed.iter_mut().zip(&reduced.costs).for_each(|(it, &cost)| *it |= cost == 0);
         face.balance(&neighbours, reduced.costs, margin);
         let reduced = face.reduced();
-        is_listed
-            .iter_mut()
-            .zip(&reduced.costs)
-            .for_each(|(it, &cost)| *it |= cost <= margin);
+        add_cheap(&mut is_listed, &reduced, margin);
         let list = Shortlist::new(face, |at| is_listed[at]);
         let crowded = parameters.length_crowded * face.slots.len() as f64;
         if std::mem::take(&mut may_give_up) && list.triangles.len() as f64 > crowded {
@@ -90,4 +89,10 @@ pub(super) fn solve(pass: Pass, face: &mut Complex) -> Result<Relaxation, SolveE
     };
     face.prices = best_prices;
     Ok(Relaxation { bound, ending })
+}
+
+/// Lists the triangles within the `margin`. Returns whether any is new.
+fn add_cheap(is_listed: &mut [bool], reduced: &Reduced, margin: i64) -> bool {
+    let cheap = is_listed.iter_mut().zip(&reduced.costs).filter(|it| *it.1 <= margin);
+    cheap.fold(false, |has_grown, (it, _)| !std::mem::replace(it, true) || has_grown)
 }

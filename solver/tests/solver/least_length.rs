@@ -284,6 +284,7 @@ fn no_shifts_prove_more_than_the_least_total() {
                     [(); 2].map(|()| random.choice(points.ids()).copied().unwrap());
                 shifts.push((a, b, random.i64(-size..size)));
             }
+            shifts.push((0, u32::MAX, size));
             shifts.extend(points.hull_sides().map(|[a, b]| (b, a, -size)));
             let verdict = answer.verify(|document| {
                 document["least_length"]["certificate"] = json!(certificate);
