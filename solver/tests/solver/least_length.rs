@@ -202,14 +202,12 @@ fn scaling_and_small_blocks_reach_the_optimum_of_the_whole_model() {
 #[test]
 fn a_large_face_with_a_hundred_forbidden_pairs_is_closed_in_little_work() {
     let points = generated(Generator::Uniform, 1_000, 2);
-    let by = |rings| {
-        let mut strategy = setting("length-rings", rings);
-        strategy.work_limit = Some(Work::from_units(3.0));
-        Answer::by(&points, None, strategy)
-    };
-    let (narrow, wide) = (by("0"), by("4"));
-    assert_eq!(narrow.length().rests_on, LengthBasis::UnprovedHighs);
-    assert_close(narrow.least(), wide.least(), "rings");
+    let mut strategy = Strategy::default();
+    strategy.work_limit = Some(Work::from_units(1.4));
+    let answer = Answer::by(&points, None, strategy);
+    assert_eq!(answer.length().rests_on, LengthBasis::UnprovedHighs);
+    // Plain column generation with reduced cost fixing finds the same.
+    assert_close(answer.least(), 130.330_892_685_08, "the total");
 }
 
 #[test]
