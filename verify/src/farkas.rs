@@ -121,7 +121,7 @@ fn heaviest(
 }
 
 /// The middle corner of a counter-clockwise triangle, and whether it lies above that.
-fn slot_of(points: &PointSet, [a, b, c]: Triangle) -> (PointId, bool) {
+pub(crate) fn slot_of(points: &PointSet, [a, b, c]: Triangle) -> (PointId, bool) {
     let rises = |from, to| points.lexicographic(from, to).is_lt();
     // The boundary keeps its direction at the middle corner alone, and it runs to the
     // right along the bottom.

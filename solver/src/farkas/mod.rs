@@ -23,5 +23,6 @@ mod simplex;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use relaxation::slot_of;
 pub(crate) use relaxation::{EdgeWeights, Relaxation};
 pub(crate) use simplex::refute_by_highs;

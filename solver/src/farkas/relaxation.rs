@@ -134,7 +134,7 @@ impl Relaxation {
 }
 
 /// The middle corner, and whether the triangle lies above it.
-fn slot_of(points: &PointSet, [a, b, c]: Triangle) -> (PointId, bool) {
+pub(crate) fn slot_of(points: &PointSet, [a, b, c]: Triangle) -> (PointId, bool) {
     // Counter-clockwise, the lower outline of a triangle runs from left to right.
     let runs_right = |from, to| points.lexicographic(from, to).is_lt();
     let [ab, bc, ca] = [runs_right(a, b), runs_right(b, c), runs_right(c, a)];

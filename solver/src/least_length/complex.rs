@@ -6,6 +6,7 @@ use melt_geometry::{Edge, PointId, PointSet, Triangle};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::effort::{Effort, Step};
+use crate::farkas::slot_of;
 use crate::window::sides_of;
 
 /// Twice an edge's number, plus one if it runs towards the smaller end. It stands for
@@ -61,7 +62,7 @@ impl Complex {
         let mut slotted = Vec::with_capacity(candidates.len());
         for batch in candidates.chunks(BETWEEN_STOPS) {
             for &triangle in batch {
-                let (slot, triangle) = slot_of(points, triangle);
+                let (slot, triangle) = with_slot(points, triangle);
                 let halves = sides_of(triangle).map(|[a, b]| {
                     let edge = Edge::new(a, b);
                     let number = numbers.entry(edge).or_insert_with(|| {
@@ -93,7 +94,7 @@ impl Complex {
             let half = |[a, b]: [PointId; 2]| {
                 Some(ranked(2 * numbers.get(&Edge::new(a, b))? + Half::from(a > b)))
             };
-            let (slot, triangle) = slot_of(points, triangle);
+            let (slot, triangle) = with_slot(points, triangle);
             let [a, b, c] = sides_of(triangle).map(half);
             slotted.binary_search(&(slot, [a?, b?, c?])).ok()
         };
@@ -170,17 +171,13 @@ impl<T> Flanks<T> {
     }
 }
 
-/// A triangle covers the direction straight up or down at just one corner, the middle one
-/// from left to right. Returns that *slot*, and the triangle from that corner on.
-fn slot_of(points: &PointSet, mut triangle: Triangle) -> (u32, Triangle) {
-    loop {
-        let [a, b, c] = triangle;
-        let is_up = points.lexicographic(a, b).is_lt();
-        if is_up == points.lexicographic(c, a).is_lt() {
-            return (2 * a + u32::from(is_up), triangle);
-        }
+/// Its slot, and the triangle from that slot's corner on, so that equal ones look alike.
+fn with_slot(points: &PointSet, mut triangle: Triangle) -> ((PointId, bool), Triangle) {
+    let slot @ (middle, _) = slot_of(points, triangle);
+    while triangle[0] != middle {
         triangle.rotate_left(1);
     }
+    (slot, triangle)
 }
 
 /// One after the other, from 0 on.
@@ -193,4 +190,11 @@ pub(super) fn ranges(lengths: impl Iterator<Item = usize>) -> Vec<Range<usize>> 
 /// The edge's length in units of ten to the `power`.
 pub(super) fn units(points: &PointSet, edge: Edge, power: i32) -> i64 {
     points.length_in(edge, power).min(LARGEST as u64) as i64
+}
+
+/// Those of the boundary's edges that are no segments.
+pub(super) fn free_boundary_units(points: &PointSet, power: i32) -> Vec<i64> {
+    let boundary = points.domain().boundary().iter().copied().map(Edge::from);
+    let free = boundary.filter(|&edge| !points.domain().is_segment(edge));
+    free.map(|edge| units(points, edge, power)).collect()
 }

@@ -21,7 +21,7 @@ mod shortlist;
 use melt_data::{LeastLength, LengthBasis, LengthCertificate, Work};
 use melt_geometry::{Decimal, Edge, PointSet, Triangle};
 
-use self::complex::units;
+use self::complex::{free_boundary_units, units};
 use self::pass::{Bounds, Pass};
 use self::relaxation::is_closed;
 use crate::SolveError;
@@ -145,11 +145,9 @@ fn unit_power(points: &PointSet, triangles: &[Triangle]) -> Result<i32, SolveErr
 /// Each triangulation has the boundary, and as many other edges, all longer than
 /// `forbidden`.
 fn by_count(points: &PointSet, forbidden: Option<Edge>, power: i32) -> Bounds {
-    let domain = points.domain();
-    let boundary = domain.boundary().iter().copied().map(Edge::from);
-    let free: Vec<_> = boundary.filter(|&edge| !domain.is_segment(edge)).collect();
-    let others = points.edge_count() - domain.segments().len() - free.len();
-    let proved = free.iter().map(|&edge| units(points, edge, power)).sum::<i64>()
+    let free = free_boundary_units(points, power);
+    let others = points.edge_count() - points.domain().segments().len() - free.len();
+    let proved = free.iter().sum::<i64>()
         + forbidden.map_or(0, |pair| units(points, pair, power)) * others as i64;
     let certificate =
         LengthCertificate { forbidden, power, diamond: false, shifts: None };

@@ -3,7 +3,7 @@
 use melt_data::LengthCertificate;
 use melt_geometry::{Edge, Mesh, PointSet, Triangle};
 
-use super::complex::{Complex, units};
+use super::complex::{Complex, free_boundary_units};
 use super::prices::total;
 use super::relaxation::{self, Ending, Relaxation};
 use super::{branching, filter};
@@ -95,10 +95,8 @@ impl<'a> Pass<'a> {
             return Ok(None);
         };
         let mut faces = whole.faces(points, &stays);
-        let boundary = points.domain().boundary().iter();
-        let free = boundary.filter(|&&side| !points.domain().is_segment(side.into()));
         // No triangle pays for the outer half of the boundary.
-        let outside = total(free.map(|&side| units(points, side.into(), power) / 2));
+        let outside = total(free_boundary_units(points, power).iter().map(|it| it / 2));
         let relaxed = faces.open.iter_mut().map(|face| relaxation::solve(self, face));
         let relaxed = relaxed.collect::<Result<Vec<_>, _>>()?;
         let gave_up =

@@ -6,12 +6,13 @@
 //! and all triangulations have the same slots. So none pays less than the cheapest
 //! candidates of those.
 
-use melt_geometry::{Edge, PointId, PointSet, Triangle};
+use melt_geometry::{Edge, PointId, Triangle};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::{LARGEST, wrong};
 use crate::facts::Facts;
+use crate::farkas::slot_of;
 use crate::fault::Fault;
 use crate::memory;
 
@@ -19,7 +20,7 @@ const BYTES_PER_SHIFT: usize = 40;
 const TRIANGLES_BETWEEN_POLLS: usize = 1 << 16;
 
 /// In units of `length`. The `candidates` include the triangles of a shortest triangulation,
-/// counter-clockwise, and `triangles` are those of any.
+/// and `triangles` are those of any. All are counter-clockwise.
 pub(super) fn bound(
     facts: &Facts,
     triangles: &[Triangle],
@@ -43,7 +44,10 @@ pub(super) fn bound(
         length(edge) / 2 + sign(from, to) * shifts.get(&edge).unwrap_or(&0)
     };
     let priced = |&[a, b, c]: &Triangle| -> (_, i64) {
-        (slot(facts.points, [a, b, c]), [(a, b), (b, c), (c, a)].map(price).iter().sum())
+        (
+            slot_of(facts.points, [a, b, c]),
+            [(a, b), (b, c), (c, a)].map(price).iter().sum(),
+        )
     };
     let mut cheapest = FxHashMap::default();
     for batch in candidates.chunks(TRIANGLES_BETWEEN_POLLS) {
@@ -54,16 +58,9 @@ pub(super) fn bound(
         stage.poll()?;
     }
     let least =
-        triangles.iter().map(|&it| cheapest.get(&slot(facts.points, it)).copied());
+        triangles.iter().map(|&it| cheapest.get(&slot_of(facts.points, it)).copied());
     let least = least.collect::<Option<Vec<_>>>();
     let least = least.ok_or_else(|| wrong("a slot of the solution has no candidate"))?;
     let outside = facts.domain.free_boundary().map(|edge| length(edge) / 2);
     Ok(least.into_iter().chain(outside).map(i128::from).sum())
-}
-
-/// The middle corner from left to right, and whether the triangle lies above it.
-fn slot(points: &PointSet, mut corners: Triangle) -> (PointId, bool) {
-    corners.sort_unstable_by(|&a, &b| points.lexicographic(a, b));
-    let [left, middle, right] = corners;
-    (middle, points.turns_left(left, middle, right))
 }
