@@ -46,6 +46,18 @@ pub struct LengthCertificate {
     /// From one point to another, and by how much the left of that costs more than half its
     /// length, and the right less. Without them, the edges are counted.
     pub shifts: Option<Vec<(PointId, PointId, i64)>>,
+    #[serde(default)]
+    pub stars: Vec<StarDiscounts>,
+}
+
+/// How much less the triangles at one point pay. Each triangulation has a cycle of them.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct StarDiscounts {
+    pub centre: PointId,
+    /// For all but the `exceptions`.
+    pub discount: i64,
+    /// A triangle's other two corners, counter-clockwise, and its discount.
+    pub exceptions: Vec<(PointId, PointId, i64)>,
 }
 
 impl LeastLength {

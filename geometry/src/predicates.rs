@@ -94,6 +94,13 @@ impl PointSet {
         self.integers.lexicographic(a, b)
     }
 
+    /// Orders points counter-clockwise around `centre`.
+    #[inline]
+    pub fn by_angle(&self, centre: PointId, a: PointId, b: PointId) -> Ordering {
+        let half_plane = |id| self.lexicographic(centre, id);
+        half_plane(a).cmp(&half_plane(b)).then_with(|| self.orient(centre, b, a))
+    }
+
     /// Orders points by x if `axis` is 0, and by y if it is 1.
     #[inline]
     pub fn along(&self, axis: usize, a: PointId, b: PointId) -> Ordering {

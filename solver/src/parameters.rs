@@ -156,7 +156,7 @@ parameters! {
     length_first_heat: f64 = 0.07, 0.0..=1e3, "the first temperature of scaling, in triangles";
     length_last_heat: f64 = 0.003, 1e-9..=1e3, "the last one";
     length_cooling: f64 = 0.7, 0.0..=0.999, "the factor on it after a round that has settled";
-    length_settled: f64 = 5e-4, 0.0..=1e3, "a round has settled at this imbalance for each slot";
+    length_settled: f64 = 2e-3, 0.0..=1e3, "a round has settled at this imbalance for each slot";
     length_patience: usize = 40, 0..=1_000_000, "so many rounds may leave the temperature as it is";
     length_sweeps: usize = 100, 0..=1_000_000, "the sweeps in a round of scaling";
     length_margin: f64 = 12.0, 1.0..=100.0, "triangles are on the shortlist up to this reduced cost, in temperatures";
@@ -164,8 +164,12 @@ parameters! {
     length_box_growth: f64 = 4.0, 1.5..=1e3, "the factor on that, once it is all that holds the bound down";
     length_crowded: f64 = 1.7, 0.0..=1e9, "probing comes in if scaling leaves so many cheap triangles for each slot";
     length_probing_work: f64 = 20.0, 0.0..=1e6, "the most work for that";
+    length_cuts: usize = 16, 0..=16, "the most cuts from the star of one point";
+    length_cut_heat: f64 = 0.04, 0.0..=1e3, "scaling looks for cuts from this temperature down";
+    length_cut_value: f64 = 0.02, 0.0..=1.0, "among the triangles of at least this weight";
+    length_cut_part: f64 = 0.7, 0.0..=1.0, "and takes those that are met to less than this part";
     length_rings: usize = 2, 0..=1_000, "a block grows by so many further steps over cheap triangles";
-    length_cheap: f64 = 0.5, 0.0..=1e6, "the reduced cost of those, in triangles";
+    length_cheap: f64 = 0.3, 0.0..=1e6, "the reduced cost of those, in triangles";
     length_reach_growth: f64 = 3.0, 1.5..=1e3, "the most that the limit on reduced costs grows by, from one branching to the next";
     length_spare_reach: f64 = 1.1, 1.01..=1e3, "that limit, over the block's last optimum";
     length_first_reach: f64 = 1.0, 0.0..=1e6, "the first limit on reduced costs in branching, in triangles";

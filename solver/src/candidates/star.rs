@@ -10,8 +10,6 @@
 //! Candidates support none across a segment. So where segments part a centre's triangles
 //! into fans, each fan is a star of its own.
 
-use std::cmp::Ordering;
-
 use melt_geometry::{PointId, PointSet, Triangle};
 
 use super::{Candidate, Minimality};
@@ -157,7 +155,7 @@ fn by_fan(points: &PointSet, centre: PointId, corners: Vec<Corner>) -> Vec<Vec<C
     let mut fans = vec![Vec::new(); starts.len()];
     for corner @ (_, [from, _]) in corners {
         let passed =
-            starts.partition_point(|&it| by_angle(points, centre, it, from).is_le());
+            starts.partition_point(|&it| points.by_angle(centre, it, from).is_le());
         fans[passed % starts.len()].push(corner);
     }
     fans
@@ -171,11 +169,6 @@ fn count_close(minimality: Minimality, centre: PointId) -> u32 {
 
 /// The other ends of some edges, counter-clockwise around `centre`.
 fn ring(points: &PointSet, centre: PointId, mut ring: Vec<PointId>) -> Vec<PointId> {
-    ring.sort_unstable_by(|&p, &q| by_angle(points, centre, p, q));
+    ring.sort_unstable_by(|&p, &q| points.by_angle(centre, p, q));
     ring
-}
-
-fn by_angle(points: &PointSet, centre: PointId, p: PointId, q: PointId) -> Ordering {
-    let half = |id| points.lexicographic(centre, id);
-    half(p).cmp(&half(q)).then_with(|| points.orient(centre, q, p))
 }

@@ -13,6 +13,9 @@ use super::program::Vertex;
 use crate::SolveError;
 use crate::engine::failure;
 
+/// The part of a triangle's cost that is put down to rounding, as HiGHS does.
+const NOTHING: f64 = 1e-9;
+
 /// A block whose optimum fits.
 struct Settled {
     block: Block,
@@ -39,13 +42,7 @@ pub(super) fn close(
     face: &mut Complex,
     vertex: &Vertex,
 ) -> Result<i64, SolveError> {
-    let reduced = face.reduced();
-    let model = Model {
-        face,
-        neighbours: face.neighbours(),
-        costs: reduced.costs,
-        scale: face.scale(),
-    };
+    let model = Model::new(face);
     let waiting = spots(&model, vertex);
     let mut branching =
         Branching { pass, model, vertex, waiting, settled: Vec::new(), gain: 0 };
@@ -54,19 +51,19 @@ pub(super) fn close(
     {
         branching.settled.push(settled);
     }
-    let Branching { settled, gain, .. } = branching;
+    let Branching { model: Model { bound, .. }, settled, gain, .. } = branching;
     let mut proposed = vertex.likeliest.clone();
     for at in settled.into_iter().flat_map(|it| it.optimum.triangles) {
         proposed[face.slot(at)] = at;
     }
     face.improve(proposed);
-    Ok(total([reduced.bound, gain]))
+    Ok(total([bound, gain]))
 }
 
 /// The rows of the fractional triangles, by their connected parts, the smallest last.
 fn spots(model: &Model, vertex: &Vertex) -> Vec<Block> {
     let mut components = Components::new(model.row_count());
-    let rows = || vertex.fractional.iter().map(|&at| model.rows(at));
+    let rows = || vertex.fractional().map(|at| model.rows(at));
     rows().for_each(|rows| components.join(rows));
     let mut keyed: Vec<_> =
         rows().flatten().map(|row| (components.root(row), row)).collect();
@@ -81,10 +78,11 @@ fn spots(model: &Model, vertex: &Vertex) -> Vec<Block> {
 impl Branching<'_> {
     /// `None` if out of work or memory.
     fn settle(&mut self, mut block: Block) -> Result<Option<Settled>, SolveError> {
-        let Pass { parameters, effort, .. } = self.pass;
+        let parameters = self.pass.parameters;
         let mut reach =
             ((self.model.scale * parameters.length_first_reach) as i64).clamp(1, LARGEST);
-        while let Some(optimum) = block::solve(&self.model, &block, reach, effort)? {
+        let mut last = None;
+        while let Some(optimum) = self.solve(&block, reach, last)? {
             if !optimum.exists() && reach == LARGEST {
                 return Err(failure(
                     "HiGHS calls a block infeasible that has a solution",
@@ -101,11 +99,34 @@ impl Branching<'_> {
                 return Ok(Some(Settled { block, optimum, taken }));
             }
             self.grow(&mut block, beyond);
+            let is_bound = optimum.value <= reach;
             let wanted = optimum.value as f64 * parameters.length_spare_reach;
             let most = reach as f64 * parameters.length_reach_growth;
             reach = (wanted.min(most).ceil() as i64).clamp(reach, LARGEST);
+            last = is_bound.then_some(optimum);
         }
         Ok(None)
+    }
+
+    /// The optimum of a `smaller` block often goes on over triangles that cost nothing. That is
+    /// quick to find out, and no solution costs less.
+    fn solve(
+        &self,
+        block: &Block,
+        reach: i64,
+        smaller: Option<Optimum>,
+    ) -> Result<Option<Optimum>, SolveError> {
+        let (model, effort) = (&self.model, self.pass.effort);
+        if let Some(Optimum { triangles, value }) = smaller {
+            let nothing = (NOTHING * model.scale) as i64;
+            let allowed =
+                |at| model.costs[at] <= nothing || triangles.binary_search(&at).is_ok();
+            let found = block::solve(model, block, reach, allowed, effort)?;
+            if found.as_ref().is_none_or(|it| it.value <= value + nothing) {
+                return Ok(found);
+            }
+        }
+        block::solve(model, block, reach, |_| true, effort)
     }
 
     /// Those outside the block, of the triangles in which its optimum differs from the vertex.

@@ -5,6 +5,7 @@ use std::ops::Range;
 use melt_geometry::{Edge, PointId, PointSet, Triangle};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::cuts::Cut;
 use crate::effort::{Effort, Step};
 use crate::farkas::slot_of;
 use crate::window::sides_of;
@@ -37,6 +38,7 @@ pub(super) struct Complex {
     pub slots: Vec<Range<usize>>,
     /// The triangle of each slot in the best solution so far.
     pub chosen: Vec<usize>,
+    pub cuts: Vec<Cut>,
 }
 
 /// Something of each triangle, listed for each of its half-edges.
@@ -112,6 +114,7 @@ impl Complex {
                 slotted.chunk_by(|one, other| one.0 == other.0).map(<[_]>::len),
             ),
             chosen,
+            cuts: Vec::new(),
         })
     }
 

@@ -87,8 +87,7 @@ impl Complex {
         let mut turns = vec![0u32; changes.len()];
         for ring in rings.chunk_by_mut(|one, other| one.0[0] == other.0[0]) {
             ring.sort_unstable_by(|&([centre, p], _), &([_, q], _)| {
-                let side = |id| points.lexicographic(centre, id);
-                side(p).cmp(&side(q)).then_with(|| points.orient(centre, q, p))
+                points.by_angle(centre, p, q)
             });
             (0..).zip(&*ring).for_each(|(turn, it)| turns[it.1 as usize] = turn);
         }
@@ -140,6 +139,7 @@ impl Complex {
             triangles: triangles().map(|halves| halves.map(renumber)).collect(),
             chosen: (0..members.len()).filter(is_chosen).collect(),
             slots,
+            cuts: Vec::new(),
         };
         used.iter().for_each(|&edge| numbers[edge] = NONE);
         part

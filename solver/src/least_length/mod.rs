@@ -2,12 +2,14 @@
 //!
 //! The quadrilateral rule [filters](filter) the empty triangles, the certain edges split
 //! them into [faces], and each face gets a linear program ([relaxation]). Only where that
-//! is fractional does HiGHS [branch](branching). That is one [pass].
+//! stays fractional despite [cuts] does HiGHS [branch](branching). That is one [pass].
 
 mod block;
 mod branching;
 mod complex;
 mod components;
+mod cuts;
+mod cycles;
 mod faces;
 mod filter;
 mod incumbent;
@@ -149,8 +151,13 @@ fn by_count(points: &PointSet, forbidden: Option<Edge>, power: i32) -> Bounds {
     let others = points.edge_count() - points.domain().segments().len() - free.len();
     let proved = free.iter().sum::<i64>()
         + forbidden.map_or(0, |pair| units(points, pair, power)) * others as i64;
-    let certificate =
-        LengthCertificate { forbidden, power, diamond: false, shifts: None };
+    let certificate = LengthCertificate {
+        forbidden,
+        power,
+        diamond: false,
+        shifts: None,
+        stars: Vec::new(),
+    };
     Bounds { proved, certificate, branched: proved }
 }
 

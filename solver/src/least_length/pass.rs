@@ -102,7 +102,7 @@ impl<'a> Pass<'a> {
         let gave_up =
             relaxed.iter().any(|it| matches!(it.ending, Ending::FractionalAllOver));
         let [mut proved, mut branched] = [outside + faces.fixed; 2];
-        let mut shifts = Vec::new();
+        let (mut shifts, mut stars) = (Vec::new(), Vec::new());
         for (face, Relaxation { bound, ending }) in faces.open.iter_mut().zip(relaxed) {
             proved = total([proved, bound]);
             let bound = match ending {
@@ -113,12 +113,14 @@ impl<'a> Pass<'a> {
             };
             branched = total([branched, bound]);
             shifts.extend(face.needed_shifts());
+            stars.extend(face.discounts());
         }
         whole.adopt(&faces);
         *best = whole.chosen.iter().map(|&at| whole.corners(at)).collect();
         self.flip(best)?;
         let shifts = Some(shifts);
-        let certificate = LengthCertificate { forbidden, power, diamond: false, shifts };
+        let certificate =
+            LengthCertificate { forbidden, power, diamond: false, shifts, stars };
         Ok(Some(Bounds { proved, certificate, branched }))
     }
 }

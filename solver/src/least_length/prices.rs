@@ -6,6 +6,7 @@
 use melt_geometry::PointId;
 
 use super::complex::{Complex, Flanks, LARGEST};
+use super::cycles::WHOLE;
 use crate::effort::Step;
 
 const BALANCING_PASSES: usize = 2;
@@ -26,12 +27,20 @@ impl Complex {
     pub fn reduced(&self) -> Reduced {
         let mut costs: Vec<_> =
             (0..self.triangles.len()).map(|at| self.price(at)).collect();
-        let bound = total(self.slots.iter().map(|slot| {
+        for cut in self.cuts.iter().filter(|cut| cut.multiplier > 0) {
+            cut.terms
+                .iter()
+                .for_each(|&(at, weight)| costs[at] -= weight * cut.multiplier);
+            Step::PRICE.spend(cut.terms.len());
+        }
+        let cheapest = self.slots.iter().map(|slot| {
             let costs = &mut costs[slot.clone()];
             let least = costs.iter().copied().min().unwrap_or(0);
             costs.iter_mut().for_each(|cost| *cost -= least);
             least
-        }));
+        });
+        let bound =
+            total(cheapest.chain(self.cuts.iter().map(|it| WHOLE * it.multiplier)));
         Step::PRICE.spend(costs.len());
         Reduced { costs, bound }
     }

@@ -15,6 +15,8 @@ use crate::SolveError;
 
 /// About what HiGHS holds for a column, with its share of the rows.
 const BYTES_PER_COLUMN: usize = 2_000;
+/// A cut is added if the solution has less than this part of it.
+const VIOLATED: f64 = 0.99;
 /// The part of a cost that is put down to rounding.
 const NEGLIGIBLE: f64 = 2e-10;
 
@@ -37,14 +39,14 @@ pub(super) fn is_closed(cost: i64, bound: i64) -> bool {
     (cost - bound) as f64 <= NEGLIGIBLE * cost as f64
 }
 
-/// Leaves the face with the prices of the best bound, and improves its solution.
+/// Leaves the face with the prices and cuts of the best bound, and improves its solution.
 pub(super) fn solve(pass: Pass, face: &mut Complex) -> Result<Relaxation, SolveError> {
     let Pass { parameters, effort, .. } = pass;
     let (scale, neighbours) = (face.scale(), face.neighbours());
-    let (mut bound, mut best_prices) = (face.reduced().bound, face.prices.clone());
+    let (mut bound, mut best) = (face.reduced().bound, (face.prices.clone(), Vec::new()));
     let is_large = face.triangles.len() > parameters.length_all_columns;
     if is_large && !is_closed(face.cost(), bound) {
-        scaling::anneal(pass, face, &neighbours);
+        scaling::anneal(pass, face, &neighbours, scale)?;
     }
     let room = effort.room_for(BYTES_PER_COLUMN, usize::MAX);
     let margin = (parameters.length_margin * parameters.length_last_heat * scale) as i64;
@@ -55,19 +57,26 @@ pub(super) fn solve(pass: Pass, face: &mut Complex) -> Result<Relaxation, SolveE
     let ending = loop {
         let reduced = face.reduced();
         if reduced.bound > bound {
-            bound = reduced.bound;
-            best_prices.clone_from(&face.prices);
+            (bound, best) = (reduced.bound, (face.prices.clone(), face.cuts.clone()));
         }
         if is_closed(face.cost(), bound) || effort.should_stop() {
             break Ending::Done;
         }
         // Balancing may hide those that have undercut the list, and they would do so again.
         let is_undercut = add_cheap(&mut is_listed, &reduced, 0);
-        match last.take().filter(|vertex| !is_undercut || is_closed(vertex.value, bound))
-        {
-            Some(vertex) if !vertex.is_boxed_in => break Ending::Fractional(vertex),
-            Some(_) => width *= parameters.length_box_growth,
-            None => {}
+        if let Some(vertex) = last.take() {
+            let cuts = match vertex.is_boxed_in {
+                true => Vec::new(),
+                false => face.separate(pass, &vertex.values, VIOLATED, &reduced.costs)?,
+            };
+            let is_optimal =
+                cuts.is_empty() && (!is_undercut || is_closed(vertex.value, bound));
+            face.cuts.extend(cuts);
+            match (is_optimal, vertex.is_boxed_in) {
+                (true, false) => break Ending::Fractional(vertex),
+                (true, true) => width *= parameters.length_box_growth,
+                (false, _) => {}
+            }
         }
         face.balance(&neighbours, reduced.costs, margin);
         let reduced = face.reduced();
@@ -87,7 +96,7 @@ pub(super) fn solve(pass: Pass, face: &mut Complex) -> Result<Relaxation, SolveE
         face.improve(vertex.likeliest.iter().copied());
         last = Some(vertex);
     };
-    face.prices = best_prices;
+    (face.prices, face.cuts) = best;
     Ok(Relaxation { bound, ending })
 }
 

@@ -6,13 +6,20 @@
 //! simplex method lie at their rim, where the next triangle undercuts them.
 
 use super::complex::{Complex, Flanks};
+use super::cuts::Cut;
+use super::cycles::WHOLE;
 use super::pass::Pass;
 use super::shortlist::Shortlist;
+use crate::SolveError;
 use crate::effort::Step;
 
-pub(super) fn anneal(pass: Pass, face: &mut Complex, neighbours: &Flanks<u32>) {
+pub(super) fn anneal(
+    pass: Pass,
+    face: &mut Complex,
+    neighbours: &Flanks<u32>,
+    scale: f64,
+) -> Result<(), SolveError> {
     let Pass { parameters, effort, .. } = pass;
-    let scale = face.scale();
     let mut heat = parameters.length_first_heat;
     let mut patience = parameters.length_patience;
     while heat >= parameters.length_last_heat && !effort.should_stop() {
@@ -22,18 +29,38 @@ pub(super) fn anneal(pass: Pass, face: &mut Complex, neighbours: &Flanks<u32>) {
         let costs = face.reduced().costs;
         let list = Shortlist::new(face, |at| costs[at] <= margin);
         let weight = |&at: &usize| libm::exp(-costs[at] as f64 / temperature);
+        let least_raise = |cut: &Cut| {
+            -parameters.length_margin.min((WHOLE * cut.multiplier) as f64 / temperature)
+        };
         let mut scaling = Scaling {
             list: &list,
             weights: list.triangles.iter().map(weight).collect(),
             factors: vec![1.0; list.rows.len()],
+            raises: face.cuts.iter().map(|cut| (0.0, least_raise(cut))).collect(),
             unlisted: libm::exp(-parameters.length_margin),
         };
         let mut imbalance = 0.0;
         for _ in 0..parameters.length_sweeps {
+            scaling.meet_cuts();
             imbalance = scaling.sweep();
         }
         for (row, &factor) in list.rows.iter().zip(&scaling.factors) {
             face.shift(row.edge, (-temperature * libm::log(factor)) as i64);
+        }
+        for (cut, &(raise, _)) in face.cuts.iter_mut().zip(&scaling.raises) {
+            cut.raise((temperature * raise / WHOLE as f64).floor() as i64);
+        }
+        face.cuts.retain(|cut| cut.multiplier > 0);
+        if heat <= parameters.length_cut_heat {
+            let values = list.triangles.iter().copied().zip(scaling.weights);
+            let values =
+                Vec::from_iter(values.filter(|it| it.1 > parameters.length_cut_value));
+            face.cuts.extend(face.separate(
+                pass,
+                &values,
+                parameters.length_cut_part,
+                &costs,
+            )?);
         }
         match patience.checked_sub(1) {
             Some(left)
@@ -44,6 +71,7 @@ pub(super) fn anneal(pass: Pass, face: &mut Complex, neighbours: &Flanks<u32>) {
             _ => heat *= parameters.length_cooling,
         }
     }
+    Ok(())
 }
 
 struct Scaling<'a> {
@@ -52,15 +80,30 @@ struct Scaling<'a> {
     weights: Vec<f64>,
     /// What the left of each row has been scaled by. The right has the inverse.
     factors: Vec<f64>,
+    /// What each cut's multiplier has gained, in temperatures, and the least that it may.
+    raises: Vec<(f64, f64)>,
     /// The weight that stands for the triangles off the list, on each side of a row. It
     /// keeps a price from moving so far that they would matter.
     unlisted: f64,
 }
 
 impl Scaling<'_> {
+    /// A step of generalised iterative scaling for each.
+    fn meet_cuts(&mut self) {
+        let Scaling { list, weights, raises, unlisted, .. } = self;
+        for (terms, (so_far, least)) in list.cuts.iter().zip(raises) {
+            let listed: f64 = terms.iter().map(|&(at, part)| part * weights[at]).sum();
+            let wanted = -libm::log(listed + *unlisted * libm::exp(*so_far));
+            let raise = wanted.min(1.0).max(*least - *so_far);
+            *so_far += raise;
+            terms.iter().for_each(|&(at, part)| weights[at] *= libm::exp(part * raise));
+            Step::SCALE.spend(terms.len());
+        }
+    }
+
     /// Returns by how much the sides of the rows have differed.
     fn sweep(&mut self) -> f64 {
-        let Scaling { list, weights, factors, unlisted } = self;
+        let Scaling { list, weights, factors, unlisted, .. } = self;
         for slot in &list.slots {
             let own = &mut weights[slot.clone()];
             let factor = 1.0 / own.iter().sum::<f64>();

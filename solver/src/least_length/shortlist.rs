@@ -6,6 +6,8 @@
 use std::ops::Range;
 
 use super::complex::{Complex, ranges};
+use super::cuts::Cut;
+use super::cycles::WHOLE;
 use crate::effort::Step;
 
 pub(super) struct Shortlist {
@@ -16,6 +18,8 @@ pub(super) struct Shortlist {
     pub rows: Vec<Row>,
     /// The columns of all rows.
     terms: Vec<u32>,
+    /// The columns of each cut, with their parts of the whole.
+    pub cuts: Vec<Vec<(usize, f64)>>,
 }
 
 pub(super) struct Row {
@@ -46,7 +50,17 @@ impl Shortlist {
         });
         let rows = rows.collect();
         Step::PRICE.spend(face.triangles.len() / 4 + 6 * sides.len());
-        Shortlist { triangles, slots, rows, terms: sides.iter().map(|it| it.1).collect() }
+        let columns_of = |cut: &Cut| {
+            Step::PRICE.spend(cut.terms.len());
+            let column = |at| triangles.partition_point(|&other| other < at);
+            let listed = cut.terms.iter().filter(|it| is_listed(it.0));
+            listed
+                .map(|&(at, weight)| (column(at), weight as f64 / WHOLE as f64))
+                .collect()
+        };
+        let cuts = face.cuts.iter().map(columns_of).collect();
+        let terms = sides.iter().map(|it| it.1).collect();
+        Shortlist { triangles, slots, rows, terms, cuts }
     }
 
     /// The columns on the row's left, and those on its right.

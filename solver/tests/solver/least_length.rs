@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use melt_data::{LeastLength, LengthBasis, Measure, Threshold};
+use melt_data::{LeastLength, LengthBasis, Measure, StarDiscounts, Threshold};
 use melt_geometry::{Edge, KdTree, Outline, Region};
 use melt_solver::driver::Run;
 use melt_solver::{Decimal, Generator, PointSet, Strategy, Work};
@@ -162,41 +162,58 @@ fn the_diamond_property_changes_no_total() {
     }
 }
 
+/// It never hands over to probing.
+fn by_programs(cuts: &str, settings: &[(&str, &str)]) -> Strategy {
+    let mut strategy = setting("length-crowded", "1000000");
+    let settings = settings.iter().copied().chain([("length-cuts", cuts)]);
+    strategy.settings.extend(settings.map(|(name, it)| (name.into(), it.into())));
+    strategy
+}
+
+const AT_ONCE: [(&str, &str); 4] = [
+    ("length-all-columns", "100000000"),
+    ("length-first-reach", "1000000"),
+    ("length-rings", "100"),
+    ("length-cheap", "1000000"),
+];
+const IN_SMALL_BLOCKS: [(&str, &str); 3] =
+    [("length-all-columns", "0"), ("length-first-reach", "0"), ("length-rings", "0")];
+
 #[test]
-fn scaling_and_small_blocks_reach_the_optimum_of_the_whole_model() {
-    let with = |settings: &[(&str, &str)]| {
-        let mut strategy = setting("length-crowded", "1000000");
-        strategy
-            .settings
-            .extend(settings.iter().map(|&(name, it)| (name.into(), it.into())));
-        strategy
-    };
-    let at_once = with(&[
-        ("length-all-columns", "100000000"),
-        ("length-first-reach", "1000000"),
-        ("length-rings", "100"),
-        ("length-cheap", "1000000"),
-    ]);
-    let stepwise = with(&[
-        ("length-all-columns", "0"),
+fn scaling_cuts_and_small_blocks_reach_the_optimum_of_the_whole_model() {
+    let small_steps = [
         ("length-box", "0.01"),
-        ("length-first-reach", "0"),
-        ("length-rings", "0"),
         ("length-diamond-points", "0"),
         ("length-improving-points", "0"),
-    ]);
-    let mut branched = 0;
+    ];
+    let stepwise = [IN_SMALL_BLOCKS, small_steps].concat();
+    let mut branched = [0; 2];
     for seed in 1..=24 {
         let points = generated(Generator::Normal, 80, seed);
-        let whole = Answer::by(&points, None, at_once.clone());
-        assert_close(
-            Answer::by(&points, None, stepwise.clone()).least(),
-            whole.least(),
-            seed,
-        );
-        branched += usize::from(whole.length().rests_on == LengthBasis::UnprovedHighs);
+        let whole = Answer::by(&points, None, by_programs("0", &AT_ONCE)).least();
+        for (cuts, branched) in ["0", "16"].into_iter().zip(&mut branched) {
+            let answer = Answer::by(&points, None, by_programs(cuts, &stepwise));
+            assert_close(answer.least(), whole, seed);
+            *branched +=
+                usize::from(answer.length().rests_on == LengthBasis::UnprovedHighs);
+        }
     }
-    assert!((3..24).contains(&branched), "{branched}");
+    assert!(branched[0] >= branched[1] + 3, "{branched:?}");
+}
+
+#[test]
+fn branching_with_cuts_reaches_the_same_total_as_without() {
+    let points = generated(Generator::Normal, 200, 25);
+    let [without, with] = ["0", "16"].map(|cuts| {
+        Answer::by(
+            &points,
+            Some(Threshold::Index(150)),
+            by_programs(cuts, &IN_SMALL_BLOCKS),
+        )
+    });
+    assert_eq!(with.length().rests_on, LengthBasis::UnprovedHighs);
+    assert!(!with.length().certificate.as_ref().unwrap().stars.is_empty());
+    assert_close(with.least(), without.least(), "the total");
 }
 
 #[test]
@@ -205,9 +222,13 @@ fn a_large_face_with_a_hundred_forbidden_pairs_is_closed_in_little_work() {
     let mut strategy = Strategy::default();
     strategy.work_limit = Some(Work::from_units(1.4));
     let answer = Answer::by(&points, None, strategy);
-    assert_eq!(answer.length().rests_on, LengthBasis::UnprovedHighs);
-    // Plain column generation with reduced cost fixing finds the same.
+    // Plain column generation with reduced cost fixing and branching finds the same.
     assert_close(answer.least(), 130.330_892_685_08, "the total");
+    assert_eq!(answer.length().rests_on, LengthBasis::LpDual);
+    let without_cuts = |document: &mut Value| {
+        document["least_length"]["certificate"]["stars"] = json!([]);
+    };
+    assert!(matches!(answer.verify(without_cuts), Err(VerifyError::LeastLength(_))));
 }
 
 #[test]
@@ -291,6 +312,40 @@ fn no_shifts_prove_more_than_the_least_total() {
             assert!(verdict.unwrap().proved_bound <= least, "{seed}");
         }
     }
+}
+
+#[test]
+fn no_discounts_prove_more_than_the_least_total() {
+    let (mut accepted, mut refused) = (0, 0);
+    for seed in 0..40 {
+        let points = degenerate(seed, 14).1;
+        let answer = Answer::to(&points, unrestricted());
+        let least = answer.least();
+        let mut random = fastrand::Rng::with_seed(seed);
+        for (&centre, size) in
+            points.ids().iter().zip([1 << 45, 1 << 52, i64::MAX].repeat(5))
+        {
+            let pairs = points
+                .ids()
+                .iter()
+                .flat_map(|&a| points.ids().iter().map(move |&b| (a, b)));
+            let exceptions =
+                pairs.step_by(3).map(|(a, b)| (a, b, random.i64(-size..size))).collect();
+            let star =
+                StarDiscounts { centre, discount: random.i64(-size..size), exceptions };
+            let verdict = answer.verify(|document| {
+                document["least_length"]["certificate"]["shifts"] = json!([]);
+                document["least_length"]["certificate"]["stars"] = json!([star]);
+                document["least_length"]["rests_on"] = json!("unproved-highs");
+            });
+            let is_on_hull = points.hull_sides().any(|[from, _]| from == centre);
+            assert_eq!(verdict.is_err(), is_on_hull, "{seed}");
+            refused += usize::from(is_on_hull);
+            accepted += usize::from(!is_on_hull);
+            assert!(verdict.iter().all(|it| it.proved_bound <= least), "{seed}");
+        }
+    }
+    assert!(accepted > 20 && refused > 20, "{accepted} {refused}");
 }
 
 #[test]

@@ -4,6 +4,7 @@
 //! root. So the bound is proved in integers. docs/least-length.md defines the rules.
 
 mod slots;
+mod stars;
 
 use std::fmt;
 
@@ -43,6 +44,8 @@ struct Certificate {
     power: i32,
     diamond: bool,
     shifts: Option<Vec<(PointId, PointId, i64)>>,
+    #[serde(default)]
+    stars: Vec<stars::Star>,
 }
 
 /// What a sound solution proves of its total length.
@@ -135,7 +138,7 @@ fn proved_bound(
     free: usize,
 ) -> Result<Decimal, Fault> {
     let Setting { points, domain, floor, observer, .. } = setting;
-    let &Certificate { forbidden, power, diamond, ref shifts } = certificate;
+    let &Certificate { forbidden, power, diamond, ref shifts, ref stars } = certificate;
     require(power.unsigned_abs() <= LARGEST_POWER, || {
         wrong(format!("the unit's power is beyond ±{LARGEST_POWER}"))
     })?;
@@ -168,7 +171,15 @@ fn proved_bound(
             let facts = Facts::new(domain, forbidden.unwrap_or(nothing), *observer);
             let listed = diamond.then(|| diamond_triangles(&facts)).transpose()?;
             let candidates = probing::paired(&facts, listed)?;
-            slots::bound(&facts, setting.triangles, &candidates, shifts, length)?
+            let discounts = stars::Discounts::new(stars)?;
+            slots::bound(
+                &facts,
+                setting.triangles,
+                &candidates,
+                shifts,
+                &discounts,
+                length,
+            )? + discounts.least_saved(&facts, &candidates)?
         }
     };
     Ok(Decimal::new(units.clamp(0, i64::MAX.into()) as i64, power))

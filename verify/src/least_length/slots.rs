@@ -10,6 +10,7 @@ use melt_geometry::{Edge, PointId, Triangle};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use super::stars::Discounts;
 use super::{LARGEST, wrong};
 use crate::facts::Facts;
 use crate::farkas::slot_of;
@@ -19,13 +20,14 @@ use crate::memory;
 const BYTES_PER_SHIFT: usize = 40;
 const TRIANGLES_BETWEEN_POLLS: usize = 1 << 16;
 
-/// In units of `length`. The `candidates` include the triangles of a shortest triangulation,
+/// In units of `length`, and less the `discounts`. The `candidates` include the triangles of a shortest triangulation,
 /// and `triangles` are those of any. All are counter-clockwise.
 pub(super) fn bound(
     facts: &Facts,
     triangles: &[Triangle],
     candidates: &[Triangle],
     shifts: &[(PointId, PointId, i64)],
+    discounts: &Discounts,
     length: impl Fn(Edge) -> i64 + Sync,
 ) -> Result<i128, Fault> {
     let stage = facts.stage("pricing the triangles", None);
@@ -44,9 +46,10 @@ pub(super) fn bound(
         length(edge) / 2 + sign(from, to) * shifts.get(&edge).unwrap_or(&0)
     };
     let priced = |&[a, b, c]: &Triangle| -> (_, i64) {
+        let saved: i64 = discounts.wedges([a, b, c]).map(|(_, wedge)| wedge.1).sum();
         (
             slot_of(facts.points, [a, b, c]),
-            [(a, b), (b, c), (c, a)].map(price).iter().sum(),
+            [(a, b), (b, c), (c, a)].map(price).iter().sum::<i64>() - saved,
         )
     };
     let mut cheapest = FxHashMap::default();
