@@ -125,11 +125,10 @@ parameters! {
     probing_look_ahead_reach: f64 = 0.005, 1e-9..=1.0, "the share of the candidates that one follows";
     probing_least_change: f64 = 0.01, 1e-9..=1.0, "the share that must go before a slot is probed again";
     probing_stall: f64 = 5e-4, 0.0..=1e3, "above this work for each candidate that goes, dives get as much as probing";
-    round_threads_per_slot: usize = 2, 1..=4_096, "a round has one slot for so many threads";
-    round_groups_per_thread: usize = 2, 1..=1_000, "the groups of a slot's cases, for each thread";
-    round_most_groups: usize = 8, 1..=1_000, "the most groups for one slot; each repeats shared removals";
+    round_threads_per_slot: usize = 6, 1..=4_096, "a round has one slot for so many threads";
+    round_jobs_per_thread: usize = 8, 1..=1_000, "a round's cases are halved down to about so many jobs for each thread";
     round_least_gain: f64 = 0.03, 0.0..=1.0, "a slot that adds less than this share of a round's best is left out of the proof";
-    round_speed: f64 = 0.7, 0.0..=1.0, "a slice of probing shrinks by its threads to this power";
+    round_speed: f64 = 0.7, 0.0..=1.0, "probing counts as faster by its threads to this power";
     pentagons_share: f64 = 0.3, 0.0..=0.99, "pentagons are checked again when this share is left";
     compaction_share: f64 = 0.85, 0.0..=0.99, "the candidates are compacted when this share is left";
     dive_price: f64 = 3.0, 0.0..=1e6, "the work of probing over that of dives";

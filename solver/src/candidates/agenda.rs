@@ -9,8 +9,8 @@ use std::ops::Range;
 use melt_data::Visit;
 
 use super::CandidateSet;
-use super::star::Slot;
-use crate::effort::{Effort, Step};
+use super::round::{Rating, Round};
+use crate::effort::Step;
 use crate::parameters::Parameters;
 
 /// The centres that one part of a test probes: those whose number, modulo `all`, is its
@@ -32,41 +32,45 @@ pub(super) struct Agenda<'a> {
     parameters: &'a Parameters,
     /// For each centre, what was left at its last look-ahead.
     looks: Vec<Option<Visit>>,
+    /// The look-aheads of the last round.
+    pub rated: Vec<Rating>,
 }
 
 impl Agenda<'_> {
     pub fn new(centres: usize, parameters: &Parameters) -> Agenda<'_> {
-        Agenda { stripe: Stripe::default(), parameters, looks: vec![None; centres] }
+        Agenda {
+            stripe: Stripe::default(),
+            parameters,
+            looks: vec![None; centres],
+            rated: Vec::new(),
+        }
     }
 
-    /// The centres for a round on so many threads, with their slots: those whose look-ahead
-    /// removes the most for each case. There are none if no centre is due.
+    /// The next round on so many threads. `None` if no centre is due.
     pub fn next(
         &mut self,
-        set: &mut CandidateSet,
+        set: &CandidateSet,
         visits: &[Option<Visit>],
         threads: usize,
-        effort: &Effort,
-    ) -> Vec<(usize, Slot)> {
+    ) -> Option<Round> {
         let count = threads.div_ceil(self.parameters.round_threads_per_slot);
-        let reach =
-            self.parameters.probing_look_ahead_reach * set.candidates_left() as f64;
-        let shortlist =
-            self.shortlist(set, visits, count * self.parameters.probing_look_aheads);
-        for &centre in &shortlist {
+        let mut rated = std::mem::take(&mut self.rated);
+        rated.sort_by(|one, other| other.gain.total_cmp(&one.gain));
+        let probed = Vec::from_iter(rated.iter().take(count).map(|it| it.centre));
+        let mut visits = visits.to_vec();
+        probed.iter().for_each(|&centre| visits[centre] = Some(set.visit_now(centre)));
+        // Several threads look ahead while the last of them probe. One loses nothing by waiting.
+        let looked_at = match threads == 1 && !probed.is_empty() {
+            true => Vec::new(),
+            false => {
+                self.shortlist(set, &visits, count * self.parameters.probing_look_aheads)
+            }
+        };
+        for &centre in &looked_at {
             self.looks[centre] = Some(set.visit_now(centre));
         }
-        let mut rated =
-            set.on_snapshots(threads, &shortlist, effort, |set, &centre, effort| {
-                let slot = set.thinnest_slot(centre);
-                let cases = slot.candidates.len();
-                let gone =
-                    set.always_gone(&slot, 0..cases, reach.ceil() as usize, effort);
-                let gain = gone.map_or(f64::INFINITY, |gone| gone.len() as f64);
-                (gain / cases.max(1) as f64, (centre, slot))
-            });
-        rated.sort_by(|one, other| other.0.total_cmp(&one.0));
-        rated.into_iter().take(count).map(|(_, chosen)| chosen).collect()
+        let has_any = !probed.is_empty() || !looked_at.is_empty();
+        has_any.then_some(Round { probed, looked_at, threads })
     }
 
     /// The centres with the least slack for what has changed since the last look at them.

@@ -1,7 +1,5 @@
 //! Assumes the candidates of a slot, and takes that back.
 
-use std::ops::Range;
-
 use super::star::Slot;
 use super::{Candidate, CandidateSet, Conflict, Node};
 use crate::effort::{Effort, Step};
@@ -56,17 +54,16 @@ impl CandidateSet {
         self.copies.spare.extend(mark.nodes);
     }
 
-    /// The candidates that go whichever of those at these `places` fills `slot`, or `None`
-    /// if each leads to a conflict. With little `reach`, it finds only some of them. Once
-    /// `effort` says stop, the answer means nothing.
+    /// Of the candidates that have gone beyond the first `known`, those that go whichever of
+    /// the `rivals` fills their slot. `None` if each leads to a conflict. With little `reach`,
+    /// it finds only some of them. Once `effort` says stop, the answer means nothing.
     pub(super) fn always_gone(
         &mut self,
-        slot: &Slot,
-        places: Range<usize>,
+        rivals: &[Candidate],
+        known: usize,
         reach: usize,
         effort: &Effort,
     ) -> Option<Vec<Candidate>> {
-        let known = self.removed.len();
         let mut always_gone: Option<Vec<Candidate>> = None;
         let mut visit = |case: &CandidateSet| {
             let gone = always_gone.get_or_insert_with(|| case.removed[known..].to_vec());
@@ -74,13 +71,7 @@ impl CandidateSet {
             gone.retain(|&candidate| !case.has(candidate));
             Step::INTERSECT.spend(before);
         };
-        let all = &slot.candidates;
-        let others = all[..places.start].iter().chain(&all[places.end..]).copied();
-        self.for_a_moment(|set| {
-            if set.remove_up_to(reach, others).is_ok() {
-                set.narrow_down(&all[places], reach, effort, &mut visit);
-            }
-        });
+        self.for_a_moment(|set| set.narrow_down(rivals, reach, effort, &mut visit));
         always_gone
     }
 

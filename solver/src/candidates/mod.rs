@@ -59,7 +59,7 @@ pub use kept::KeptCandidates;
 pub(crate) use kept::Wanted;
 pub(crate) use minimality::Minimality;
 use node::{Counter, Node, counter, owner, side_of};
-pub(crate) use search::{Ending, Search};
+pub(crate) use search::{Ending, Search, speed};
 pub(crate) use shortest::{probed_triangles, sifted_triangles};
 use star::Star;
 pub(crate) use trimming::trimmed;

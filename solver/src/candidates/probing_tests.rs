@@ -39,7 +39,7 @@ fn halving_a_slot_finds_what_its_single_candidates_do_and_a_look_ahead_part_of_t
             });
             let [ahead, whole] = [5, usize::MAX].map(|reach| {
                 BTreeSet::from_iter(
-                    set.always_gone(&slot, 0..slot.candidates.len(), reach, &effort)
+                    set.always_gone(&slot.candidates, set.removed.len(), reach, &effort)
                         .unwrap(),
                 )
             });
@@ -80,9 +80,14 @@ fn a_centre_that_loses_its_look_ahead_is_still_probed_in_the_end() {
         let mut deductions =
             Deductions { visits: vec![None; centres], ..Deductions::default() };
         while let Some(&first) = agenda.shortlist(&set, &deductions.visits, 1).first() {
-            let slots = agenda.next(&mut set, &deductions.visits, 1, &effort);
-            set.probe(&slots, 1, &Parameters::DEFAULT, &mut deductions, &effort).unwrap();
-            reordered += usize::from(slots[0].0 != first);
+            let mut probed = Vec::new();
+            while probed.is_empty() {
+                let round = agenda.next(&set, &deductions.visits, 1).unwrap();
+                let ratings =
+                    set.probe(&round, &Parameters::DEFAULT, &mut deductions, &effort);
+                (agenda.rated, probed) = (ratings.unwrap(), round.probed);
+            }
+            reordered += usize::from(probed[0] != first);
         }
         assert!(deductions.visits.iter().all(Option::is_some));
     }

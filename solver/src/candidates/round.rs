@@ -2,22 +2,61 @@
 //! goes in every case goes for good. A case that ends in a conflict loses everything, so
 //! this also removes its candidate.
 //!
-//! A *round* probes several slots against one snapshot, each in a few groups of cases, so
-//! that it has jobs for several threads. A step removes at least as much when more has gone
-//! before it. So the round's steps follow each other in the proof.
+//! A *round* probes several slots against one snapshot. The halves of a slot's cases are jobs
+//! for other threads, which go on from a copy, so nothing is removed twice. A step removes at
+//! least as much when more has gone before it. So the round's steps follow each other in the
+//! proof.
+
+use std::sync::Arc;
 
 use melt_data::certificate::Deduction;
 use melt_data::{Deductions, Visit};
 use melt_geometry::Triangle;
 use rustc_hash::FxHashSet;
 
+use super::hinges::CandidateBits;
 use super::star::Slot;
 use super::{Candidate, CandidateSet, Conflict};
-use crate::effort::{Effort, Step, even_runs};
+use crate::effort::{Effort, Step};
 use crate::parameters::Parameters;
 
 /// What a thread's copies of the counters take, in bytes for each candidate.
 const BYTES_PER_COPY: usize = 40;
+
+pub(super) struct Round {
+    /// The centres whose slots it probes, and those that get a look-ahead.
+    pub probed: Vec<usize>,
+    pub looked_at: Vec<usize>,
+    pub threads: usize,
+}
+
+pub(super) struct Rating {
+    pub centre: usize,
+    /// What its look-ahead has removed, for each case.
+    pub gain: f64,
+}
+
+enum Job<'a> {
+    /// Those of the slot with this number that are `kept`, in the state that has only the
+    /// `others` besides.
+    Cases {
+        slot: usize,
+        state: Arc<CandidateSet>,
+        kept: &'a [Candidate],
+        others: &'a [Candidate],
+    },
+    LookAhead(usize),
+}
+
+enum Finding {
+    /// In some cases of the slot with this number.
+    Gone(usize, Vec<Candidate>, CandidateBits),
+    Rated(Rating),
+    Nothing,
+}
+
+/// For each slot what goes in all its cases, or `None` if each leads to a conflict.
+type Findings = (Vec<Option<Vec<Candidate>>>, Vec<Rating>);
 
 impl CandidateSet {
     /// The test's threads, as far as their copies fit the memory.
@@ -25,56 +64,25 @@ impl CandidateSet {
         effort.room_for(2 * BYTES_PER_COPY * self.nodes.len(), effort.threads()).max(1)
     }
 
-    /// What `work` makes of each job. It must take back what it removes.
-    pub(super) fn on_snapshots<J: Sync, T: Send>(
-        &mut self,
-        threads: usize,
-        jobs: &[J],
-        effort: &Effort,
-        work: impl Fn(&mut CandidateSet, &J, &Effort) -> T + Sync,
-    ) -> Vec<T> {
-        match threads {
-            1 => jobs.iter().map(|job| work(self, job, effort)).collect(),
-            _ => effort.in_parallel(threads, jobs, |job, effort| {
-                work(&mut self.fork(), job, effort)
-            }),
-        }
-    }
-
-    /// Probes the slot of each centre, unless `effort` says stop first.
+    /// Carries the round out, unless `effort` says stop first.
     pub(super) fn probe(
         &mut self,
-        slots: &[(usize, Slot)],
-        threads: usize,
+        round: &Round,
         parameters: &Parameters,
         deductions: &mut Deductions,
         effort: &Effort,
-    ) -> Result<(), Conflict> {
-        let groups = match threads {
-            1 => 1,
-            _ => (parameters.round_groups_per_thread * threads)
-                .min(parameters.round_most_groups),
+    ) -> Result<Vec<Rating>, Conflict> {
+        let slots = Vec::from_iter(round.probed.iter().map(|&it| self.thinnest_slot(it)));
+        let (gone, ratings) = match round.threads {
+            1 => self.find_in_turn(round, &slots, parameters, effort),
+            _ => self.find_at_once(round, &slots, parameters, effort),
         };
-        let jobs_of = |(at, (_, slot)): (usize, &(usize, Slot))| {
-            let cases = slot.candidates.len();
-            even_runs(cases, groups.min(cases)).map(move |places| (at, places))
-        };
-        let jobs: Vec<_> = slots.iter().enumerate().flat_map(jobs_of).collect();
-        let found =
-            self.on_snapshots(threads, &jobs, effort, |set, (at, places), effort| {
-                set.always_gone(&slots[*at].1, places.clone(), usize::MAX, effort)
-            });
         // Some cases may be missing then.
         if effort.should_stop() {
-            return Ok(());
+            return Ok(Vec::new());
         }
-        let mut by_slot = vec![Vec::new(); slots.len()];
-        jobs.into_iter().zip(found).for_each(|((at, _), found)| by_slot[at].push(found));
-        let gone = effort.in_parallel(threads, by_slot, |groups, _| {
-            groups.into_iter().fold(None, intersection)
-        });
         let mut most_gained = 0;
-        for ((centre, slot), gone) in slots.iter().zip(gone) {
+        for ((&centre, slot), gone) in round.probed.iter().zip(&slots).zip(gone) {
             let (known, kept) = (deductions.ruled_out.len(), self.removed.len());
             let removed =
                 gone.as_ref().unwrap_or(&slot.candidates).iter().try_for_each(|&it| {
@@ -95,9 +103,119 @@ impl CandidateSet {
                 deductions.steps.push(Deduction::Probe(slot.name));
             }
             removed?;
-            deductions.visits[*centre] = Some(self.visit_now(*centre));
+            deductions.visits[centre] = Some(self.visit_now(centre));
         }
-        Ok(())
+        Ok(ratings)
+    }
+
+    fn find_in_turn(
+        &mut self,
+        round: &Round,
+        slots: &[Slot],
+        parameters: &Parameters,
+        effort: &Effort,
+    ) -> Findings {
+        let known = self.removed.len();
+        let probe =
+            |slot: &Slot| self.always_gone(&slot.candidates, known, usize::MAX, effort);
+        let gone = slots.iter().map(probe).collect();
+        let look = |&centre: &usize| self.look_ahead(centre, parameters, effort);
+        (gone, round.looked_at.iter().map(look).collect())
+    }
+
+    fn find_at_once(
+        &self,
+        round: &Round,
+        slots: &[Slot],
+        parameters: &Parameters,
+        effort: &Effort,
+    ) -> Findings {
+        let cases: usize = slots.iter().map(|slot| slot.candidates.len()).sum();
+        let most_cases = cases.div_ceil(parameters.round_jobs_per_thread * round.threads);
+        let snapshot = Arc::new(self.fork());
+        // The widest slots start first, and the look-aheads fill the gaps at the end.
+        let mut order = Vec::from_iter(slots.iter().enumerate());
+        order.sort_by_key(|(_, slot)| std::cmp::Reverse(slot.candidates.len()));
+        let probes = order.into_iter().map(|(slot, it)| Job::Cases {
+            slot,
+            state: snapshot.clone(),
+            kept: &it.candidates,
+            others: &[],
+        });
+        let jobs = probes.chain(round.looked_at.iter().copied().map(Job::LookAhead));
+        let found = effort.in_trees(round.threads, jobs.collect(), |job, effort| {
+            self.do_job(job, most_cases, parameters, effort)
+        });
+        let (mut gone, mut ratings) = (vec![None::<Vec<_>>; slots.len()], Vec::new());
+        for finding in found {
+            match finding {
+                Finding::Gone(slot, list, bits) => match &mut gone[slot] {
+                    Some(so_far) => {
+                        Step::INTERSECT.spend(so_far.len());
+                        so_far.retain(|&candidate| bits.contains(candidate));
+                    }
+                    none => *none = Some(list),
+                },
+                Finding::Rated(rating) => ratings.push(rating),
+                Finding::Nothing => {}
+            }
+        }
+        (gone, ratings)
+    }
+
+    /// A job with more than `most_cases` leaves each half to another.
+    fn do_job<'a>(
+        &self,
+        job: Job<'a>,
+        most_cases: usize,
+        parameters: &Parameters,
+        effort: &Effort,
+    ) -> (Finding, Vec<Job<'a>>) {
+        let (slot, mut set, kept, others) = match job {
+            Job::Cases { slot, state, kept, others } => {
+                (slot, state.fork(), kept, others)
+            }
+            Job::LookAhead(centre) => {
+                let rating = self.fork().look_ahead(centre, parameters, effort);
+                return (Finding::Rated(rating), Vec::new());
+            }
+        };
+        if effort.should_stop() || set.remove(others.iter().copied()).is_err() {
+            return (Finding::Nothing, Vec::new());
+        }
+        if kept.len() > most_cases.max(1) {
+            let ((first, second), state) = (kept.split_at(kept.len() / 2), Arc::new(set));
+            let half =
+                |(kept, others)| Job::Cases { slot, state: state.clone(), kept, others };
+            return (
+                Finding::Nothing,
+                [(first, second), (second, first)].map(half).into(),
+            );
+        }
+        let gone = set.always_gone(kept, self.removed.len(), usize::MAX, effort);
+        let finding = gone.map_or(Finding::Nothing, |gone| {
+            let mut bits = CandidateBits::default();
+            bits.make_room(self.triangles.len());
+            gone.iter().for_each(|&candidate| bits.insert(candidate));
+            Step::INTERSECT.spend(gone.len());
+            Finding::Gone(slot, gone, bits)
+        });
+        (finding, Vec::new())
+    }
+
+    /// A probe that follows each case only a little way.
+    fn look_ahead(
+        &mut self,
+        centre: usize,
+        parameters: &Parameters,
+        effort: &Effort,
+    ) -> Rating {
+        let cases = self.thinnest_slot(centre).candidates;
+        let reach = parameters.probing_look_ahead_reach * self.candidates_left() as f64;
+        let gone =
+            self.always_gone(&cases, self.removed.len(), reach.ceil() as usize, effort);
+        let gain = gone.map_or(f64::INFINITY, |gone| gone.len() as f64);
+        Rating { centre, gain: gain / cases.len().max(1) as f64 }
     }
 
     /// Removes the candidates that deductions have ruled out under these `names`.
@@ -116,24 +234,5 @@ impl CandidateSet {
     /// What probing `centre` would note if it ended now.
     pub(super) fn visit_now(&self, centre: usize) -> Visit {
         Visit(self.choices_at(centre), self.candidates_left() as u32)
-    }
-}
-
-/// `None` stands for all candidates.
-fn intersection(
-    one: Option<Vec<Candidate>>,
-    other: Option<Vec<Candidate>>,
-) -> Option<Vec<Candidate>> {
-    match (one, other) {
-        (Some(mut one), Some(other)) => {
-            let mut is_in_other = super::hinges::CandidateBits::default();
-            let last = one.iter().chain(&other).max().map_or(0, |&last| last as usize);
-            is_in_other.make_room(last + 1);
-            other.iter().for_each(|&candidate| is_in_other.insert(candidate));
-            Step::INTERSECT.spend(one.len() + other.len());
-            one.retain(|&candidate| is_in_other.contains(candidate));
-            Some(one)
-        }
-        (one, other) => one.or(other),
     }
 }

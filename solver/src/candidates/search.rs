@@ -177,13 +177,16 @@ impl<'a> Search<'a> {
                 break;
             }
             let (start, threads) = (clock::now(), set.threads(effort));
-            let slots = agenda.next(set, &deductions.visits, threads, effort);
-            if slots.is_empty() {
+            let Some(round) = agenda.next(set, &deductions.visits, threads) else {
                 self.has_probed = true;
                 return Some(false);
-            }
+            };
             let before = set.candidates_left();
-            set.probe(&slots, threads, self.parameters, deductions, effort).ok()?;
+            agenda.rated = set.probe(&round, self.parameters, deductions, effort).ok()?;
+            if round.probed.is_empty() {
+                self.lead += (clock::now() - start).units();
+                continue;
+            }
             self.has_probed |= !effort.should_stop();
             self.count_round(before, (clock::now() - start).units(), threads);
         }
@@ -196,7 +199,7 @@ impl<'a> Search<'a> {
         // A dive among fewer candidates costs less, and is likelier to succeed.
         self.lead = self.lead.max(self.lead * left / candidates as f64);
         let worth = self.parameters.probing_stall * (candidates as f64 - left);
-        let has_stalled = elapsed * threads as f64 > worth;
+        let has_stalled = elapsed * speed(threads, self.parameters) > worth;
         self.lead += elapsed * if has_stalled { self.dive_price } else { 1.0 };
     }
 
@@ -221,4 +224,9 @@ impl<'a> Search<'a> {
         }
         Ok(())
     }
+}
+
+/// How many times as fast as one these threads probe.
+pub(crate) fn speed(threads: usize, parameters: &Parameters) -> f64 {
+    libm::pow(threads as f64, parameters.round_speed)
 }

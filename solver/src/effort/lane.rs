@@ -41,8 +41,8 @@ pub(crate) struct Lane {
     threads: AtomicUsize,
     /// The real threads that may stand in for those.
     cores: Cores,
-    /// All but one of them, once the test has used several.
-    helpers: Mutex<Option<ThreadPool>>,
+    /// Those, once the test has used several.
+    helpers: Mutex<Option<Arc<ThreadPool>>>,
 }
 
 impl Lane {
@@ -66,21 +66,15 @@ impl Lane {
         }
     }
 
-    /// Runs `serve` on this thread and on others, `most` in all. If they cannot start,
-    /// this one does their jobs.
-    pub(super) fn run_on_cores(&self, most: usize, serve: &(dyn Fn() + Sync)) {
-        let others = most.min(self.cores.get()) - 1;
+    /// Real threads for so many virtual ones. `None` if this one must do their jobs.
+    pub(super) fn helpers(&self, threads: usize) -> Option<Arc<ThreadPool>> {
+        let count = Some(threads.min(self.cores.get())).filter(|&count| count > 1)?;
         let mut helpers = self.helpers.lock().unwrap_or_else(PoisonError::into_inner);
-        if helpers.as_ref().map_or(0, ThreadPool::current_num_threads) < others
-            && let Ok(more) = ThreadPoolBuilder::new().num_threads(others).build()
-        {
-            *helpers = Some(more);
+        if helpers.as_ref().is_none_or(|pool| pool.current_num_threads() != count) {
+            let pool = ThreadPoolBuilder::new().num_threads(count).build();
+            *helpers = pool.ok().map(Arc::new);
         }
-        let Some(helpers) = &*helpers else { return serve() };
-        helpers.in_place_scope(|scope| {
-            (0..others).for_each(|_| scope.spawn(|_| serve()));
-            serve();
-        });
+        helpers.clone()
     }
 
     /// Shows the test's clock, and waits at the gate. Returns whether the test is to stop.

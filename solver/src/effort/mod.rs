@@ -4,6 +4,7 @@
 //! by that clock. The real one can only stop a search, through its [`Control`].
 
 pub(crate) mod clock;
+mod jobs;
 mod lane;
 pub(crate) mod memory;
 mod parallel;

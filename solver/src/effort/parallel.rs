@@ -2,11 +2,9 @@
 //! the virtual time are the same.
 
 use std::ops::Range;
-use std::sync::Mutex;
-
-use melt_data::Work;
 
 use super::clock::{self, Spent};
+use super::jobs::{self, Job};
 use super::{Effort, Step};
 
 /// Parts differ in their work, so each thread gets several.
@@ -38,8 +36,7 @@ impl Effort {
         self.in_parallel(self.threads(), jobs, work)
     }
 
-    /// What `work` makes of each job. In virtual time, each goes in turn to the first of
-    /// the `threads` that is free.
+    /// What `work` makes of each job.
     pub fn in_parallel<J: Send, T: Send>(
         &self,
         threads: usize,
@@ -47,31 +44,35 @@ impl Effort {
         work: impl Fn(J, &Effort) -> T + Sync,
     ) -> Vec<T> {
         let jobs = Vec::from_iter(jobs);
-        let threads = threads.min(jobs.len());
+        let threads = if jobs.len() > 1 { threads } else { 1 };
+        self.in_trees(threads, jobs, |job, effort| (work(job, effort), Vec::new()))
+    }
+
+    /// The same where `work` also names further jobs. Each result comes before theirs.
+    pub fn in_trees<J: Send, T: Send>(
+        &self,
+        threads: usize,
+        roots: Vec<J>,
+        work: impl Fn(J, &Effort) -> (T, Vec<J>) + Sync,
+    ) -> Vec<T> {
         let Some(lane) = self.lane.as_ref().filter(|_| threads > 1) else {
-            return jobs.into_iter().map(|job| work(job, self)).collect();
+            return jobs::in_turn(roots, |job| work(job, self));
         };
-        let effort = Effort { lane: None, ..self.clone() };
-        let start = clock::now();
-        let done = Mutex::new(Vec::with_capacity(jobs.len()));
-        let jobs = Mutex::new(jobs.into_iter().enumerate());
-        let next = || jobs.lock().expect("taking a job cannot panic").next();
-        lane.run_on_cores(threads, &|| {
-            while let Some((at, job)) = next() {
-                let result = clock::run_from(start, || work(job, &effort));
-                done.lock().expect("adding a result cannot panic").push((at, result));
-            }
-        });
-        let mut done = done.into_inner().expect("adding a result cannot panic");
-        done.sort_unstable_by_key(|&(at, _)| at);
-        let mut busy = vec![Work::default(); threads];
-        for (_, (_, spent)) in &done {
-            *busy.iter_mut().min().expect("a test has a thread") += spent.total;
-        }
-        let elapsed = busy.iter().copied().max().unwrap_or_default();
-        clock::add(Spent { elapsed, total: busy.into_iter().sum() });
+        let (effort, start) = (Effort { lane: None, ..self.clone() }, clock::now());
+        let timed = |job| {
+            let ((result, further), spent) =
+                clock::run_from(start, || work(job, &effort));
+            ((result, Job { work: spent.total, further: further.len() }), further)
+        };
+        let done = match lane.helpers(threads) {
+            Some(helpers) => jobs::on(&helpers, roots, timed),
+            None => jobs::in_turn(roots, timed),
+        };
+        let (results, done): (_, Vec<_>) = done.into_iter().unzip();
+        let total = done.iter().map(|job| job.work).sum();
+        clock::add(Spent { elapsed: jobs::makespan(&done, threads), total });
         Step::BARRIER.spend(1);
-        done.into_iter().map(|(_, (result, _))| result).collect()
+        results
     }
 
     /// The `parts` end to end. `change` gets each item of a later part, with that part's
@@ -125,6 +126,8 @@ pub(crate) fn offsets(lengths: impl IntoIterator<Item = usize>) -> Vec<u32> {
 mod tests {
     use std::sync::Arc;
 
+    use melt_data::Work;
+
     use super::*;
     use crate::effort::{Cores, Lane};
 
@@ -145,6 +148,28 @@ mod tests {
                 assert_eq!(
                     [spent.elapsed, spent.total],
                     [elapsed, 13].map(|it| Work(it) + barrier)
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn a_further_job_waits_for_the_one_that_names_it() {
+        for (threads, elapsed) in [(2, 8 + 12), (64, 8 + 4 + 2 + 1)] {
+            for cores in [1, 3] {
+                let lane = Lane::new(Work(0), Work::UNLIMITED, Cores::new(cores), || ());
+                let effort = Effort { lane: Some(Arc::new(lane)), ..Effort::unlimited() };
+                let halve = |size: u64, _: &Effort| {
+                    clock::advance(Work(size));
+                    (size, vec![size / 2; if size > 1 { 2 } else { 0 }])
+                };
+                let (sizes, spent) = clock::run_from(Work(0), || {
+                    effort.in_trees(threads, vec![8, 1], halve)
+                });
+                assert_eq!(sizes, [8, 4, 2, 1, 1, 2, 1, 1, 4, 2, 1, 1, 2, 1, 1, 1]);
+                assert_eq!(
+                    [spent.elapsed, spent.total],
+                    [elapsed, 33].map(|it| Work(it) + Step::BARRIER.times(1))
                 );
             }
         }

@@ -11,6 +11,7 @@ use super::climb::{Climb, Until};
 use super::test_run::{Refutation, TestRun};
 use super::{Leader, Subsolver, wait_for_all_points};
 use crate::SolveError;
+use crate::candidates::speed;
 use crate::effort::Effort;
 use crate::parameters::Parameters;
 use crate::portfolio::{Ended, Portfolio};
@@ -95,10 +96,9 @@ fn run(run: &mut TestRun) -> Result<Option<Refutation>, SolveError> {
         return Ok(prune(run));
     }
     let Some(mut climb) = Climb::of_all(run, horizon(run.test)) else { return Ok(None) };
-    // Threads get through the same work sooner, though not in proportion.
     let parts = run.start.part.as_ref().map_or(1, |part| part.standing().stripe.all);
     let threads = run.slice.threads().max(parts);
-    let speed = libm::pow(threads as f64, run.instance.parameters.round_speed);
+    let speed = speed(threads, run.instance.parameters);
     let refutation = climb.work(run, Until::Decided, &run.slice.share(speed.recip()))?;
     Ok(refutation.or_else(|| climb.finish(run)))
 }
