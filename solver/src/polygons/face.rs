@@ -6,6 +6,7 @@
 
 use melt_geometry::{Edge, HalfEdge, Mesh, PointId, PointSet, Triangle};
 
+use super::clipping::clip;
 use super::filling::{Filling, fill};
 use crate::Certificate;
 use crate::effort::{Effort, Step};
@@ -21,6 +22,8 @@ const MOST_SEEN: usize = 10_000_000;
 const SAMPLED_CORNERS: usize = 61;
 /// Lengths within this factor are not told apart by bisection.
 const LEAST_GAP: f64 = 1.0 + 1e-12;
+/// The same for ear clipping, which is only a heuristic.
+const LEAST_CLIPPED_GAP: f64 = 1.001;
 
 pub(super) struct Face<'a> {
     points: &'a PointSet,
@@ -116,7 +119,10 @@ impl<'a> Face<'a> {
                 Filling::Impossible => return true,
                 Filling::Unknown { ear } => {
                     failures += 1;
-                    self.looks |= failures == 1 && self.sees_little();
+                    if failures == 1 {
+                        self.looks = self.sees_little();
+                        self.clip_ears(goal, effort);
+                    }
                     self.corners.rotate_left(ear + 1 + failures % 2);
                     too_long = rough_length(points, goal.limit());
                 }
@@ -156,6 +162,21 @@ impl<'a> Face<'a> {
         };
         let effort = effort.share(self.parameters.polygon_run_share);
         fill(self.points, &self.corners, allows, width, &effort)
+    }
+
+    fn clip_ears(&mut self, goal: Cutoff, effort: &Effort) {
+        let effort = effort.share(self.parameters.polygon_run_share);
+        let mut too_long = rough_length(self.points, goal.limit());
+        while let reached = rough_length(self.points, self.shortest)
+            && too_long > LEAST_CLIPPED_GAP * reached
+            && !effort.should_stop()
+        {
+            let middle = reached.sqrt() * too_long.sqrt();
+            match clip(self.points, &self.corners, middle, &effort) {
+                Some(triangles) => self.adopt(triangles),
+                None => too_long = middle,
+            }
+        }
     }
 
     fn adopt(&mut self, triangles: Vec<Triangle>) {

@@ -4,6 +4,7 @@
 //! does what local search and windows cannot: a large convex polygon has just two ears
 //! with long diagonals, and both finding and refuting that involve all of it.
 
+mod clipping;
 mod face;
 mod filling;
 

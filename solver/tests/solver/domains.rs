@@ -202,6 +202,24 @@ fn preprocessing_proves_a_spiral_of_many_turns() {
     assert!(verified(&points, &solution).optimal_proved);
 }
 
+#[test]
+fn preprocessing_comes_close_on_a_flower_with_too_many_pieces() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let corner = |at: u32| {
+        let angle = std::f64::consts::TAU * (f64::from(at) + random.f64()) / 20_000.0;
+        let radius = 1e12 * (1.0 + 0.3 * libm::sin(50.0 * angle));
+        let (sine, cosine) = libm::sincos(angle);
+        [cosine, sine].map(|part| (radius * part) as i64)
+    };
+    let points = polygon(&Vec::from_iter((0..20_000).map(corner)));
+    let mut strategy = Strategy::default();
+    strategy.settings.insert("polygon-work".into(), "1".into());
+    let solution = preprocess(&points, &strategy, &Control::default());
+    assert!(verified(&points, &solution).upper_proved);
+    let ratio = solution.lower.length() / solution.upper.length();
+    assert!(ratio > 0.8, "{ratio}");
+}
+
 /// The points with a hole and `count` inner segments, all from an optimal triangulation.
 fn with_hole(text: &str, count: usize, seed: u64) -> Arc<PointSet> {
     let plain = || PointSet::from_text(text).unwrap();
