@@ -18,7 +18,7 @@ use crate::effort::{Effort, Step, even_runs, offsets};
 /// Taking this many candidates at a time lets the memory fetch their flanks side by side.
 const BATCH: usize = 256;
 /// The most links in a candidate set. The verifier allows a few more.
-const MOST_LINKS: usize = 120_000_000;
+const MOST_LINKS: usize = 1_000_000_000;
 /// Each takes 4 bytes in each of two copies, and the rest of the set as much again.
 const BYTES_PER_LINK: usize = 16;
 /// One thread's part may have this many times its share of those.

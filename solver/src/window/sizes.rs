@@ -5,12 +5,14 @@ use melt_geometry::PointSet;
 
 use crate::effort::Effort;
 
-/// The most triangles for pruning alone. The verifier allows a few more.
+/// The most triangles for work on all points. The verifier allows a few more.
 const LARGEST_PRUNED: usize = 160_000_000;
 /// What pruning alone takes for each, with room to spare.
 const BYTES_PER_PRUNED: usize = 20;
-/// The most triangles in a window that is probed, and in a candidate set.
+/// The most triangles in a window that is probed.
 const LARGEST_PROBED: usize = 16_000_000;
+/// The most that building a candidate set may hold. The verifier allows a few more.
+const MOST_CANDIDATES: usize = 60_000_000;
 const BYTES_PER_PROBED: usize = 130;
 /// Without a window, about one triangle in five becomes a candidate.
 const TRIANGLES_PER_CANDIDATE: usize = 5;
@@ -58,7 +60,7 @@ pub(crate) fn most_probed(effort: &Effort) -> usize {
 }
 
 pub(crate) fn most_candidates(effort: &Effort) -> usize {
-    effort.room_for(BYTES_PER_CANDIDATE, LARGEST_PROBED)
+    effort.room_for(BYTES_PER_CANDIDATE, MOST_CANDIDATES)
 }
 
 pub(crate) fn can_prune_all(points: usize, effort: &Effort) -> bool {
@@ -66,7 +68,8 @@ pub(crate) fn can_prune_all(points: usize, effort: &Effort) -> bool {
 }
 
 pub(crate) fn can_probe_all(points: usize, effort: &Effort) -> bool {
-    all_triangles(points) / TRIANGLES_PER_CANDIDATE <= most_candidates(effort)
+    all_triangles(points) <= LARGEST_PRUNED
+        && all_triangles(points) / TRIANGLES_PER_CANDIDATE <= most_candidates(effort)
 }
 
 /// Whether those candidates can also stay for later tests.

@@ -16,7 +16,7 @@ use crate::memory;
 use crate::progress::Stage;
 
 /// The format's limit, which keeps a certificate from taking all memory.
-const MOST_PAIRS: usize = 64_000_000;
+const MOST_PAIRS: usize = 512_000_000;
 /// So many edges go to a thread at a time.
 const CHUNK: usize = 256;
 /// An edge with more quadrilaterals than this is worth a poll of its own.
