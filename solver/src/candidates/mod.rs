@@ -23,6 +23,7 @@ mod assuming;
 mod building_tests;
 mod climbing;
 mod dive;
+mod dividing;
 mod diving;
 mod hinges;
 mod kept;

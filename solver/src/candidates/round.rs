@@ -2,26 +2,19 @@
 //! goes in every case goes for good. A case that ends in a conflict loses everything, so
 //! this also removes its candidate.
 //!
-//! A *round* probes several slots against one snapshot. The halves of a slot's cases are jobs
-//! for other threads, which go on from a copy, so nothing is removed twice. A step removes at
-//! least as much when more has gone before it. So the round's steps follow each other in the
-//! proof.
-
-use std::sync::Arc;
+//! A *round* probes several slots against one snapshot, so that it [divides](super::dividing)
+//! among threads. A step removes at least as much when more has gone before it. So the round's
+//! steps follow each other in the proof.
 
 use melt_data::certificate::Deduction;
 use melt_data::{Deductions, Visit};
 use melt_geometry::Triangle;
 use rustc_hash::FxHashSet;
 
-use super::hinges::CandidateBits;
 use super::star::Slot;
 use super::{Candidate, CandidateSet, Conflict};
 use crate::effort::{Effort, Step};
 use crate::parameters::Parameters;
-
-/// What a thread's copies of the counters take, in bytes for each candidate.
-const BYTES_PER_COPY: usize = 40;
 
 pub(super) struct Round {
     /// The centres whose slots it probes, and those that get a look-ahead.
@@ -36,34 +29,10 @@ pub(super) struct Rating {
     pub gain: f64,
 }
 
-enum Job<'a> {
-    /// Those of the slot with this number that are `kept`, in the state that has only the
-    /// `others` besides.
-    Cases {
-        slot: usize,
-        state: Arc<CandidateSet>,
-        kept: &'a [Candidate],
-        others: &'a [Candidate],
-    },
-    LookAhead(usize),
-}
-
-enum Finding {
-    /// In some cases of the slot with this number.
-    Gone(usize, Vec<Candidate>, CandidateBits),
-    Rated(Rating),
-    Nothing,
-}
-
 /// For each slot what goes in all its cases, or `None` if each leads to a conflict.
-type Findings = (Vec<Option<Vec<Candidate>>>, Vec<Rating>);
+pub(super) type Findings = (Vec<Option<Vec<Candidate>>>, Vec<Rating>);
 
 impl CandidateSet {
-    /// The test's threads, as far as their copies fit the memory.
-    pub(super) fn threads(&self, effort: &Effort) -> usize {
-        effort.room_for(2 * BYTES_PER_COPY * self.nodes.len(), effort.threads()).max(1)
-    }
-
     /// Carries the round out, unless `effort` says stop first.
     pub(super) fn probe(
         &mut self,
@@ -123,88 +92,8 @@ impl CandidateSet {
         (gone, round.looked_at.iter().map(look).collect())
     }
 
-    fn find_at_once(
-        &self,
-        round: &Round,
-        slots: &[Slot],
-        parameters: &Parameters,
-        effort: &Effort,
-    ) -> Findings {
-        let cases: usize = slots.iter().map(|slot| slot.candidates.len()).sum();
-        let most_cases = cases.div_ceil(parameters.round_jobs_per_thread * round.threads);
-        let snapshot = Arc::new(self.fork());
-        // The widest slots start first, and the look-aheads fill the gaps at the end.
-        let mut order = Vec::from_iter(slots.iter().enumerate());
-        order.sort_by_key(|(_, slot)| std::cmp::Reverse(slot.candidates.len()));
-        let probes = order.into_iter().map(|(slot, it)| Job::Cases {
-            slot,
-            state: snapshot.clone(),
-            kept: &it.candidates,
-            others: &[],
-        });
-        let jobs = probes.chain(round.looked_at.iter().copied().map(Job::LookAhead));
-        let found = effort.in_trees(round.threads, jobs.collect(), |job, effort| {
-            self.do_job(job, most_cases, parameters, effort)
-        });
-        let (mut gone, mut ratings) = (vec![None::<Vec<_>>; slots.len()], Vec::new());
-        for finding in found {
-            match finding {
-                Finding::Gone(slot, list, bits) => match &mut gone[slot] {
-                    Some(so_far) => {
-                        Step::INTERSECT.spend(so_far.len());
-                        so_far.retain(|&candidate| bits.contains(candidate));
-                    }
-                    none => *none = Some(list),
-                },
-                Finding::Rated(rating) => ratings.push(rating),
-                Finding::Nothing => {}
-            }
-        }
-        (gone, ratings)
-    }
-
-    /// A job with more than `most_cases` leaves each half to another.
-    fn do_job<'a>(
-        &self,
-        job: Job<'a>,
-        most_cases: usize,
-        parameters: &Parameters,
-        effort: &Effort,
-    ) -> (Finding, Vec<Job<'a>>) {
-        let (slot, mut set, kept, others) = match job {
-            Job::Cases { slot, state, kept, others } => {
-                (slot, state.fork(), kept, others)
-            }
-            Job::LookAhead(centre) => {
-                let rating = self.fork().look_ahead(centre, parameters, effort);
-                return (Finding::Rated(rating), Vec::new());
-            }
-        };
-        if effort.should_stop() || set.remove(others.iter().copied()).is_err() {
-            return (Finding::Nothing, Vec::new());
-        }
-        if kept.len() > most_cases.max(1) {
-            let ((first, second), state) = (kept.split_at(kept.len() / 2), Arc::new(set));
-            let half =
-                |(kept, others)| Job::Cases { slot, state: state.clone(), kept, others };
-            return (
-                Finding::Nothing,
-                [(first, second), (second, first)].map(half).into(),
-            );
-        }
-        let gone = set.always_gone(kept, self.removed.len(), usize::MAX, effort);
-        let finding = gone.map_or(Finding::Nothing, |gone| {
-            let mut bits = CandidateBits::default();
-            bits.make_room(self.triangles.len());
-            gone.iter().for_each(|&candidate| bits.insert(candidate));
-            Step::INTERSECT.spend(gone.len());
-            Finding::Gone(slot, gone, bits)
-        });
-        (finding, Vec::new())
-    }
-
     /// A probe that follows each case only a little way.
-    fn look_ahead(
+    pub(super) fn look_ahead(
         &mut self,
         centre: usize,
         parameters: &Parameters,

@@ -11,6 +11,7 @@ use super::{LARGEST, wrong};
 use crate::facts::Facts;
 use crate::fault::Fault;
 use crate::memory;
+use crate::progress::Stage;
 
 const BYTES_PER_EXCEPTION: usize = 40;
 
@@ -65,7 +66,7 @@ impl Discounts {
         let saved = |(centre, wedges): (PointId, Vec<Wedge>)| {
             stage.advance(1)?;
             // On the boundary there is none, since the candidates leave a gap.
-            least_cycle(facts.points, centre, wedges).ok_or_else(|| {
+            least_cycle(facts.points, centre, wedges, &stage)?.ok_or_else(|| {
                 wrong(format!("no cycle of candidates surrounds point {centre}"))
             })
         };
@@ -74,7 +75,12 @@ impl Discounts {
 }
 
 /// Such a cycle has one wedge that wraps around, and a rising path from its end to its start.
-fn least_cycle(points: &PointSet, centre: PointId, wedges: Vec<Wedge>) -> Option<i128> {
+fn least_cycle(
+    points: &PointSet,
+    centre: PointId,
+    wedges: Vec<Wedge>,
+    stage: &Stage,
+) -> Result<Option<i128>, Fault> {
     let mut ring = Vec::from_iter(wedges.iter().flat_map(|it| it.0));
     ring.sort_unstable_by(|&p, &q| points.by_angle(centre, p, q));
     ring.dedup();
@@ -96,5 +102,10 @@ fn least_cycle(points: &PointSet, centre: PointId, wedges: Vec<Wedge>) -> Option
             .filter_map(|&([from, _], discount)| Some(paths[from]? + discount))
             .min()
     };
-    wrapping.chunk_by(|one, other| one.0[1] == other.0[1]).filter_map(least_through).min()
+    let mut least = None;
+    for last in wrapping.chunk_by(|one, other| one.0[1] == other.0[1]) {
+        stage.poll()?;
+        least = least_through(last).into_iter().chain(least).min();
+    }
+    Ok(least)
 }
