@@ -153,6 +153,18 @@ fn probing_alone_closes_any_gap_in_a_few_steps() {
     }
 }
 
+#[test]
+fn a_threshold_that_probing_gives_up_on_gets_pruning() {
+    let off = ["windows", "separators", "local-search", "restart"].map(|it| (it, "off"));
+    let mut portfolio = start(&with(&off), 8_000, 10, 1_000_000);
+    portfolio.only_threshold = Some(50_000);
+    for kind in [TestKind::Probing, TestKind::Pruning] {
+        let test = portfolio.start_test().unwrap();
+        assert_eq!((test.kind, test.threshold), (kind, 50_000));
+        portfolio.absorb(Some(&test), &outcome(None, None, Work::default()), false);
+    }
+}
+
 fn by_paper(search: Search, upper: u64) -> Portfolio {
     let mut strategy = Strategy::default();
     strategy.method = Method::Paper(PaperOptions { search, ..PaperOptions::default() });

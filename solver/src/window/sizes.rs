@@ -68,8 +68,7 @@ pub(crate) fn can_prune_all(points: usize, effort: &Effort) -> bool {
 }
 
 pub(crate) fn can_probe_all(points: usize, effort: &Effort) -> bool {
-    all_triangles(points) <= LARGEST_PRUNED
-        && all_triangles(points) / TRIANGLES_PER_CANDIDATE <= most_candidates(effort)
+    all_triangles(points) / TRIANGLES_PER_CANDIDATE <= most_candidates(effort)
 }
 
 /// Whether those candidates can also stay for later tests.

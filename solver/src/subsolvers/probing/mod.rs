@@ -1,6 +1,6 @@
 //! Probing on all points, which is what closes dense sets. It has two stages:
 //!
-//! 1. If the bounds are far apart, pruning alone, which reaches larger sets too.
+//! 1. If the bounds are far apart, pruning alone, which takes less work and memory.
 //! 2. [Steps](steps) down from the upper bound, until the bounds meet.
 
 mod steps;
@@ -14,7 +14,7 @@ use crate::SolveError;
 use crate::candidates::speed;
 use crate::effort::Effort;
 use crate::parameters::Parameters;
-use crate::portfolio::{Ended, Portfolio};
+use crate::portfolio::Portfolio;
 use crate::window::{Window, sizes};
 
 pub(super) const SUBSOLVER: Subsolver = Subsolver {
@@ -61,16 +61,18 @@ fn aim(portfolio: &Portfolio) -> Option<Test> {
 
     // Pruning always ends at the same bound, well above the optimum.
     let far = parameters.probing_pruning_gap * portfolio.lower() as f64;
-    let can_probe = sizes::can_probe_all(*points, &Effort::unlimited());
     let is_far = portfolio.upper().is_none_or(|upper| upper as f64 > far);
-    let is_last_resort = portfolio.only_threshold.is_some() && !can_probe;
-    let is_pruning =
-        |it: &Ended| it.test.kind == TestKind::Pruning && it.verdict.is_some();
-    if (is_far || is_last_resort) && !portfolio.ended.iter().any(is_pruning) {
-        let applies = sizes::can_prune_all(*points, &Effort::unlimited());
-        return applies.then(|| portfolio.first_open(TestKind::Pruning));
-    }
-    can_probe.then(|| steps::next(portfolio, reach))
+    let has_ended = |kind| {
+        portfolio.ended.iter().any(|it| it.test.kind == kind && it.verdict.is_some())
+    };
+    // Probing may have given up for lack of memory, of which pruning takes less.
+    let is_last_resort =
+        portfolio.only_threshold.is_some() && has_ended(TestKind::Probing);
+    let test = match (is_far || is_last_resort) && !has_ended(TestKind::Pruning) {
+        true => portfolio.first_open(TestKind::Pruning),
+        false => steps::next(portfolio, reach),
+    };
+    sizes::can_prune_all(*points, &Effort::unlimited()).then_some(test)
 }
 
 fn first_slice(test: &Test, points: usize, parameters: &Parameters) -> Work {
