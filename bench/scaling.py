@@ -12,7 +12,7 @@ from rig import Rig, Run
 from sweeps import sweep
 
 POINTS = 1300
-# Each of these normal sets takes one thread 20 to 60 units.
+# Each of these normal sets takes one thread 20 to 70 units.
 SEEDS = (1, 2, 4, 6, 7, 9, 10, 12)
 WORK_FIELDS = ["work", "total_work", "cpu_seconds"]
 
