@@ -57,12 +57,14 @@ impl Agenda<'_> {
         let mut rated = std::mem::take(&mut self.rated);
         rated.sort_by(|one, other| other.gain.total_cmp(&one.gain));
         let probed = Vec::from_iter(rated.iter().take(count).map(|it| it.centre));
-        let mut visits = visits.to_vec();
-        probed.iter().for_each(|&centre| visits[centre] = Some(set.visit_now(centre)));
         // Several threads look ahead while the last of them probe. One loses nothing by waiting.
         let looked_at = match threads == 1 && !probed.is_empty() {
             true => Vec::new(),
             false => {
+                let mut visits = visits.to_vec();
+                probed
+                    .iter()
+                    .for_each(|&centre| visits[centre] = Some(set.visit_now(centre)));
                 self.shortlist(set, &visits, count * self.parameters.probing_look_aheads)
             }
         };

@@ -7,6 +7,7 @@ use super::star::Slot;
 use super::{Candidate, CandidateSet, Conflict, Ending};
 use crate::effort::{Effort, Step};
 use crate::parameters::Parameters;
+use crate::window::from_corner;
 use melt_data::certificate::Deduction;
 
 /// Below this many candidates, a smaller copy is no faster.
@@ -224,9 +225,5 @@ impl Dive<'_> {
 
 /// The step that names `candidate`, starting from the centre of its `slot`.
 fn assumption(set: &CandidateSet, candidate: Candidate, slot: &Slot) -> Deduction {
-    let mut corners = set.triangles[candidate as usize];
-    while corners[0] != slot.name[0] {
-        corners.rotate_left(1);
-    }
-    Deduction::Assume(corners)
+    Deduction::Assume(from_corner(set.triangles[candidate as usize], slot.name[0]))
 }

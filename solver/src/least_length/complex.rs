@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::cuts::Cut;
 use crate::effort::{Effort, Step};
 use crate::farkas::slot_of;
-use crate::window::sides_of;
+use crate::window::{from_corner, sides_of};
 
 /// Twice an edge's number, plus one if it runs towards the smaller end. It stands for
 /// what lies on its left.
@@ -175,12 +175,9 @@ impl<T> Flanks<T> {
 }
 
 /// Its slot, and the triangle from that slot's corner on, so that equal ones look alike.
-fn with_slot(points: &PointSet, mut triangle: Triangle) -> ((PointId, bool), Triangle) {
+fn with_slot(points: &PointSet, triangle: Triangle) -> ((PointId, bool), Triangle) {
     let slot @ (middle, _) = slot_of(points, triangle);
-    while triangle[0] != middle {
-        triangle.rotate_left(1);
-    }
-    (slot, triangle)
+    (slot, from_corner(triangle, middle))
 }
 
 /// One after the other, from 0 on.

@@ -14,6 +14,7 @@ use super::cycles::{self, WHOLE, Wedge};
 use super::pass::Pass;
 use crate::SolveError;
 use crate::effort::Step;
+use crate::window::from_corner;
 
 /// So many of the cheapest triangles at a point are lifted. The others weigh the whole.
 const LIFTED: usize = 400;
@@ -139,14 +140,8 @@ impl Complex {
     }
 
     fn far_corners(&self, triangle: usize, centre: PointId) -> [PointId; 2] {
-        let [a, b, c] = self.corners(triangle);
-        if centre == a {
-            [b, c]
-        } else if centre == b {
-            [c, a]
-        } else {
-            [a, b]
-        }
+        let [_, from, to] = from_corner(self.corners(triangle), centre);
+        [from, to]
     }
 
     fn wedges(

@@ -139,3 +139,12 @@ pub(crate) fn reverse([a, b]: Side) -> Side {
 pub(crate) fn sides_of([a, b, c]: [Corner; 3]) -> [Side; 3] {
     [[a, b], [b, c], [c, a]]
 }
+
+/// The same triangle, starting at one of its corners.
+pub(crate) fn from_corner([a, b, c]: [PointId; 3], first: PointId) -> [PointId; 3] {
+    match first {
+        _ if first == a => [a, b, c],
+        _ if first == b => [b, c, a],
+        _ => [c, a, b],
+    }
+}

@@ -23,7 +23,7 @@ use melt_geometry::PointId;
 use rustc_hash::FxHashSet;
 
 pub(crate) use build::STAR_STEPS_PER_POINT;
-pub(crate) use corners::{Corner, Corners, Side, reverse, sides_of};
+pub(crate) use corners::{Corner, Corners, Side, from_corner, reverse, sides_of};
 pub(crate) use pruning::Conflict;
 pub(crate) use replay::Conclusion;
 

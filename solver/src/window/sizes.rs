@@ -11,9 +11,9 @@ const LARGEST_PRUNED: usize = 160_000_000;
 const BYTES_PER_PRUNED: usize = 20;
 /// The most triangles in a window that is probed.
 const LARGEST_PROBED: usize = 16_000_000;
+const BYTES_PER_PROBED: usize = 130;
 /// The most that building a candidate set may hold. The verifier allows a few more.
 const MOST_CANDIDATES: usize = 60_000_000;
-const BYTES_PER_PROBED: usize = 130;
 /// Without a window, about one triangle in five becomes a candidate.
 const TRIANGLES_PER_CANDIDATE: usize = 5;
 const BYTES_PER_CANDIDATE: usize = 200;

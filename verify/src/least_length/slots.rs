@@ -20,8 +20,8 @@ use crate::memory;
 const BYTES_PER_SHIFT: usize = 40;
 const TRIANGLES_BETWEEN_POLLS: usize = 1 << 16;
 
-/// In units of `length`, and less the `discounts`. The `candidates` include the triangles of a shortest triangulation,
-/// and `triangles` are those of any. All are counter-clockwise.
+/// In units of `length`, and less the `discounts`. The `candidates` include the triangles of a
+/// shortest triangulation, and `triangles` are those of any. All are counter-clockwise.
 pub(super) fn bound(
     facts: &Facts,
     triangles: &[Triangle],

@@ -50,6 +50,9 @@ fn horizon(test: &Test) -> u64 {
 
 fn aim(portfolio: &Portfolio) -> Option<Test> {
     let Portfolio { parameters, points, .. } = portfolio;
+    if !sizes::can_prune_all(*points, &Effort::unlimited()) {
+        return None;
+    }
     // A horizon slows a refutation by about its own share, and takes more memory.
     let climb = if portfolio.is_quick_to_build() {
         parameters.probing_horizon
@@ -68,11 +71,10 @@ fn aim(portfolio: &Portfolio) -> Option<Test> {
     // Probing may have given up for lack of memory, of which pruning takes less.
     let is_last_resort =
         portfolio.only_threshold.is_some() && has_ended(TestKind::Probing);
-    let test = match (is_far || is_last_resort) && !has_ended(TestKind::Pruning) {
+    Some(match (is_far || is_last_resort) && !has_ended(TestKind::Pruning) {
         true => portfolio.first_open(TestKind::Pruning),
         false => steps::next(portfolio, reach),
-    };
-    sizes::can_prune_all(*points, &Effort::unlimited()).then_some(test)
+    })
 }
 
 fn first_slice(test: &Test, points: usize, parameters: &Parameters) -> Work {
