@@ -43,6 +43,10 @@ pub enum Certificate {
     Polygon {
         /// One of its sides, with the face on the left.
         side: [PointId; 2],
+        /// Corners that need long diagonals, which cannot all keep clear of each other. Each
+        /// is its place in the face, and the places beyond which its diagonal ends.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pockets: Vec<[u32; 2]>,
     },
 }
 

@@ -70,9 +70,17 @@ parameters! {
     preprocess_steps: u64 = 5_000_000, 0..=10_000_000_000, "steps in all; a dense set would creep on for long";
     preprocess_steps_per_point: u64 = 1_000, 0..=1_000_000, "what each point adds to that";
 
-    polygon_work: f64 = 10.0, 0.0..=1e6, "the most work for the dynamic program on a domain's polygons";
+    polygon_work: f64 = 30.0, 0.0..=1e6, "the most work for the dynamic program on a domain's polygons";
     polygon_run_share: f64 = 0.4, 0.0..=1.0, "the share of what is left that one run of it may take";
     polygon_sides_per_width: usize = 3, 1..=1_000, "closing sides that it tries before it widens its beam";
+    polygon_most_seen: usize = 10_000_000, 0..=20_000_000, "a polygon whose corners see more than this in all is contracted";
+    polygon_first_span: f64 = 0.125, 0.0..=0.5, "the share of its corners that a piece of the first contraction may have";
+    polygon_span_shrinkage: usize = 4, 2..=1_000, "the factor on that from one contraction to the next";
+    polygon_contractions: usize = 4, 0..=100, "contractions for one threshold";
+    polygon_contraction_width: usize = 8, 1..=1_000_000, "the width of their beam";
+    polygon_core_work: f64 = 0.3, 0.0..=1e6, "about the work for filling what one leaves";
+    polygon_pockets: usize = 300, 0..=2_000, "the most corners of that which are examined as pockets";
+    polygon_pocket_work: f64 = 0.002, 0.0..=1e6, "the most work for the pieces around one";
 
     goal_factor: u64 = 3, 1..=1_000, "local search aims at most at this multiple of the threshold";
     goal_margin: u64 = 1_000, 0..=1_000_000_000, "and at so many indices more";

@@ -21,7 +21,7 @@ pub(crate) enum Certificate {
     Formula { pruned: Vec<Step>, formula: Formula },
     Farkas { pruned: Vec<Step>, farkas: Farkas },
     Probing(Probing),
-    Polygon([PointId; 2]),
+    Polygon { side: [PointId; 2], pockets: Vec<[u32; 2]> },
     Unproved { engine: String },
     UnprovedPruning,
 }
@@ -95,7 +95,7 @@ impl Certificate {
             Certificate::Formula { .. } => "conflict".into(),
             Certificate::Farkas { .. } => "weights".into(),
             Certificate::Probing(_) => "cases".into(),
-            Certificate::Polygon(_) => "polygon".into(),
+            Certificate::Polygon { .. } => "polygon".into(),
             Certificate::UnprovedPruning => "unproved-pruning".into(),
             Certificate::Unproved { engine } => {
                 format!("unproved-{}", engine.escape_debug())
@@ -148,6 +148,7 @@ struct Fields {
     weights: Option<Vec<(PointId, PointId, i64)>>,
     steps: Option<Vec<Deduction>>,
     side: Option<[PointId; 2]>,
+    pockets: Option<Vec<[u32; 2]>>,
     engine: Option<String>,
 }
 
@@ -185,7 +186,10 @@ impl TryFrom<Fields> for Certificate {
                 let steps = fields.steps.ok_or(Missing("steps"))?;
                 Certificate::Probing(Probing { centres: fields.centres, steps })
             }
-            Kind::Polygon => Certificate::Polygon(fields.side.ok_or(Missing("side"))?),
+            Kind::Polygon => Certificate::Polygon {
+                side: fields.side.ok_or(Missing("side"))?,
+                pockets: fields.pockets.unwrap_or_default(),
+            },
             Kind::Unproved => {
                 Certificate::Unproved { engine: fields.engine.ok_or(Missing("engine"))? }
             }

@@ -144,6 +144,14 @@ pub(crate) enum Fault {
     NoPolygon([PointId; 2]),
     #[error("the polygon at {0:?} can be filled")]
     Fillable([PointId; 2]),
+    #[error(
+        "the pocket {0:?} needs a place in the polygon, and a reach from 1 to a quarter of its corners"
+    )]
+    NoPocket([u32; 2]),
+    #[error("the corner of the pocket {0:?} can be cut off within its reach")]
+    ClosedPocket([u32; 2]),
+    #[error("the pockets' diagonals need not cross")]
+    PocketsEscape,
 
     // Formulas.
     #[error("variable {0} must name earlier ones")]

@@ -32,7 +32,7 @@ pub(crate) fn check(
         Certificate::Formula { formula, .. } => formula::check(&mut facts, formula)?,
         Certificate::Farkas { farkas, .. } => farkas::check(&facts, &farkas)?,
         Certificate::Probing(probing) => probing::check(&facts, &probing)?,
-        Certificate::Polygon(side) => polygon::check(&facts, side)?,
+        Certificate::Polygon { side, pockets } => polygon::check(&facts, side, &pockets)?,
         Certificate::Unproved { .. } | Certificate::UnprovedPruning => return Ok(false),
     }
     Ok(true)

@@ -106,8 +106,6 @@ impl Step {
     // Domains
     /// Two pieces of a polygon that are tried together.
     pub const PIECE: Step = Step(2.0);
-    /// An ear that is cut off.
-    pub const CLIP: Step = Step(1000.0);
 
     // Least length
     /// A step in the search for diamonds, or a point in summing the total.

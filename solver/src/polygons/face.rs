@@ -6,7 +6,7 @@
 
 use melt_geometry::{Edge, HalfEdge, Mesh, PointId, PointSet, Triangle};
 
-use super::clipping::clip;
+use super::contraction::{Verdict, decide};
 use super::filling::{Filling, fill};
 use crate::Certificate;
 use crate::effort::{Effort, Step};
@@ -16,14 +16,9 @@ use crate::surrounding::Surrounding;
 
 /// The widths of the beam, in the order in which they are tried.
 const WIDTHS: [usize; 6] = [4, 16, 64, 256, 2_048, usize::MAX];
-/// Corners look around if a sample says that they see no more in all. The verifier allows
-/// several times as many.
-const MOST_SEEN: usize = 10_000_000;
 const SAMPLED_CORNERS: usize = 61;
 /// Lengths within this factor are not told apart by bisection.
 const LEAST_GAP: f64 = 1.0 + 1e-12;
-/// The same for ear clipping, which is only a heuristic.
-const LEAST_CLIPPED_GAP: f64 = 1.001;
 
 pub(super) struct Face<'a> {
     points: &'a PointSet,
@@ -90,23 +85,26 @@ impl<'a> Face<'a> {
         let mut refutation = None;
         if goal.includes(points.compare(ear, goal.limit())) {
             goal = Cutoff::Below(ear);
-            refutation = Some((ear, self.certificate()));
+            refutation = Some((ear, self.certificate(Vec::new())));
         }
-        if self.climb(goal, effort) {
-            refutation = Some((self.shortest, self.certificate()));
-        }
-        refutation
+        self.climb(goal, effort).or(refutation)
     }
 
-    fn certificate(&self) -> Certificate {
+    fn certificate(&self, pockets: Vec<[u32; 2]>) -> Certificate {
         Certificate::Polygon {
             side: [self.corners[self.corners.len() - 1], self.corners[0]],
+            pockets,
         }
     }
 
-    /// Returns whether it has refuted anything better.
-    fn climb(&mut self, goal: Cutoff, effort: &Effort) -> bool {
+    /// Returns the lowest upper bound that it proves.
+    fn climb(
+        &mut self,
+        mut goal: Cutoff,
+        effort: &Effort,
+    ) -> Option<(Edge, Certificate)> {
         let points = self.points;
+        let mut refutation = None;
         let mut failures = 0;
         // The length at which this width and closing side have failed.
         let mut too_long = rough_length(points, goal.limit());
@@ -116,14 +114,18 @@ impl<'a> Face<'a> {
                 WIDTHS.get(failures / self.parameters.polygon_sides_per_width)
         {
             match self.beat(0.0, width, effort) {
-                Filling::Impossible => return true,
+                Filling::Impossible => {
+                    return Some((self.shortest, self.certificate(Vec::new())));
+                }
                 Filling::Unknown { ear } => {
                     failures += 1;
+                    self.corners.rotate_left(ear + 1 + failures % 2);
                     if failures == 1 {
                         self.looks = self.sees_little();
-                        self.clip_ears(goal, effort);
+                        if !self.looks {
+                            refutation = self.climb_by_contraction(&mut goal, effort);
+                        }
                     }
-                    self.corners.rotate_left(ear + 1 + failures % 2);
                     too_long = rough_length(points, goal.limit());
                 }
                 Filling::Found(triangles) => {
@@ -140,7 +142,45 @@ impl<'a> Face<'a> {
                 }
             }
         }
-        false
+        refutation
+    }
+
+    /// Tries in turn to beat its triangles, and a threshold half way to the `goal`. Returns the
+    /// lowest upper bound that it proves, which becomes the goal.
+    fn climb_by_contraction(
+        &mut self,
+        goal: &mut Cutoff,
+        effort: &Effort,
+    ) -> Option<(Edge, Certificate)> {
+        let (points, count) = (self.points, self.corners.len());
+        // An upper bound must be a pair of points, and is mostly an ear.
+        let ear = |at: usize| Edge::new(self.corners[at], self.corners[(at + 2) % count]);
+        let mut open =
+            Vec::from_iter((0..count).map(ear).filter(|&it| goal.is_short(points, it)));
+        points.sort_by_length(&mut open);
+        let mut refutation = None;
+        for leaps in [false, true].into_iter().cycle() {
+            if !goal.is_short(points, self.shortest) || effort.should_stop() {
+                break;
+            }
+            open.retain(|&it| points.compare(it, self.shortest).is_gt());
+            let middle = open.get(open.len() / 2).copied().filter(|_| leaps);
+            let forbidden = middle.unwrap_or(self.shortest);
+            match decide(points, &self.corners, forbidden, self.parameters, effort) {
+                Verdict::Found(triangles) => {
+                    self.adopt(triangles);
+                    continue;
+                }
+                Verdict::Refuted(pockets) => {
+                    *goal = Cutoff::Below(forbidden);
+                    refutation = Some((forbidden, self.certificate(pockets)));
+                }
+                Verdict::Unknown if middle.is_none() => break,
+                Verdict::Unknown => {}
+            }
+            open.retain(|&it| points.compare(it, forbidden).is_lt());
+        }
+        refutation
     }
 
     /// Looks for better triangles, whose diagonals also have about this `length`.
@@ -164,21 +204,6 @@ impl<'a> Face<'a> {
         fill(self.points, &self.corners, allows, width, &effort)
     }
 
-    fn clip_ears(&mut self, goal: Cutoff, effort: &Effort) {
-        let effort = effort.share(self.parameters.polygon_run_share);
-        let mut too_long = rough_length(self.points, goal.limit());
-        while let reached = rough_length(self.points, self.shortest)
-            && too_long > LEAST_CLIPPED_GAP * reached
-            && !effort.should_stop()
-        {
-            let middle = reached.sqrt() * too_long.sqrt();
-            match clip(self.points, &self.corners, middle, &effort) {
-                Some(triangles) => self.adopt(triangles),
-                None => too_long = middle,
-            }
-        }
-    }
-
     fn adopt(&mut self, triangles: Vec<Triangle>) {
         // All but the first close their piece with a diagonal.
         let diagonals =
@@ -193,7 +218,7 @@ impl<'a> Face<'a> {
         let seen: usize =
             sample.map(|&corner| self.points.visible_from(corner).len()).sum();
         Step::NEIGHBOUR.spend(seen);
-        step * seen <= MOST_SEEN
+        step * seen <= self.parameters.polygon_most_seen
     }
 
     /// Of its two sides, takes the one that it shares with the longer ear.

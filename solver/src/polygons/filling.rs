@@ -12,6 +12,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
 
+use melt_data::Work;
 use melt_geometry::{PointId, PointSet, Triangle};
 
 use crate::effort::{Effort, Step};
@@ -22,6 +23,7 @@ const MOST_PIECES: usize = 40_000_000;
 const BYTES_PER_PIECE: usize = 24;
 /// Queueing and measuring a piece takes about as long as trying this many triangles.
 const STEPS_PER_PIECE: usize = 30;
+const STEPS_PER_SQUARED_WIDTH: usize = 16;
 const STARTS_BETWEEN_STOPS: usize = 16;
 const NO_APEX: u32 = u32::MAX;
 
@@ -41,11 +43,14 @@ struct Piece {
     apex: u32,
 }
 
-struct Table<'a> {
+/// The pieces of a chain of corners.
+pub(super) struct Table<'a> {
     corners: &'a [PointId],
     pieces: Vec<Piece>,
     /// For each start, its range of `pieces`, by rising end.
     rows: Vec<Range<usize>>,
+    /// Whether it has every piece.
+    pub is_complete: bool,
 }
 
 /// Fills the counter-clockwise polygon, with a beam of this `width`. `allows` is asked
@@ -58,55 +63,81 @@ pub(super) fn fill(
     effort: &Effort,
 ) -> Filling {
     let last = corners.len() - 1;
-    let most_pieces = effort.room_for(BYTES_PER_PIECE, MOST_PIECES);
-    let mut table = Table { corners, pieces: Vec::new(), rows: vec![0..0; last + 1] };
-    let mut apexes = vec![NO_APEX; last + 1];
-    let mut reached = BinaryHeap::new();
-    let mut is_complete = true;
-    for start in (0..last).rev() {
-        let first = table.pieces.len();
-        if first > most_pieces
-            || (start % STARTS_BETWEEN_STOPS == 0 && effort.should_stop())
-        {
-            return Filling::Unknown { ear: table.deepest_ear() };
-        }
-        let mut steps = 0;
-        reached.push(Reverse(start + 1));
-        while let Some(Reverse(end)) = reached.pop() {
-            steps += STEPS_PER_PIECE;
-            let apex = std::mem::replace(&mut apexes[end], NO_APEX);
-            let [a, b] = [corners[start], corners[end]];
-            if end > start + 1 && end - start < last && !allows(a, b) {
-                continue;
-            }
-            if table.pieces.len() - first >= width && reached.len() >= width {
-                is_complete = false;
-                continue;
-            }
-            table.pieces.push(Piece { end: end as u32, apex });
-            let row = &table.pieces[table.rows[end].clone()];
-            let (nearest, others) = row.split_at(width.min(row.len()));
-            let (dropped, farthest) = others.split_at(others.len().saturating_sub(width));
-            is_complete &= dropped.is_empty();
-            steps += nearest.len() + farthest.len();
-            for far in nearest.iter().chain(farthest).map(|piece| piece.end as usize) {
-                if apexes[far] == NO_APEX && points.turns_left(a, b, corners[far]) {
-                    apexes[far] = end as u32;
-                    reached.push(Reverse(far));
-                }
-            }
-        }
-        table.rows[start] = first..table.pieces.len();
-        Step::PIECE.spend(steps);
-    }
-    match table.read_off() {
+    let closes = |start, end| end - start == last || allows(corners[start], corners[end]);
+    let table = Table::new(points, corners, closes, width, effort);
+    match table.read_off(0, last) {
         Some(triangles) => Filling::Found(triangles),
-        None if is_complete => Filling::Impossible,
+        None if table.is_complete => Filling::Impossible,
         None => Filling::Unknown { ear: table.deepest_ear() },
     }
 }
 
-impl Table<'_> {
+/// That of the beam which takes about so much `work` on so many corners.
+pub(super) fn width_for(work: Work, corners: usize) -> usize {
+    ((work.0 / Step::PIECE.times(STEPS_PER_SQUARED_WIDTH * corners).0).isqrt() as usize)
+        .max(2)
+}
+
+impl<'a> Table<'a> {
+    /// `closes` tells whether the corners at two places may have a diagonal.
+    pub fn new(
+        points: &PointSet,
+        corners: &'a [PointId],
+        mut closes: impl FnMut(usize, usize) -> bool,
+        width: usize,
+        effort: &Effort,
+    ) -> Table<'a> {
+        let last = corners.len() - 1;
+        let most_pieces = effort.room_for(BYTES_PER_PIECE, MOST_PIECES);
+        let (pieces, rows) = (Vec::new(), vec![0..0; last + 1]);
+        let mut table = Table { corners, pieces, rows, is_complete: true };
+        let mut apexes = vec![NO_APEX; last + 1];
+        let mut reached = BinaryHeap::new();
+        for start in (0..last).rev() {
+            let first = table.pieces.len();
+            if first > most_pieces
+                || (start % STARTS_BETWEEN_STOPS == 0 && effort.should_stop())
+            {
+                return Table { is_complete: false, ..table };
+            }
+            let mut steps = 0;
+            reached.push(Reverse(start + 1));
+            while let Some(Reverse(end)) = reached.pop() {
+                steps += STEPS_PER_PIECE;
+                let apex = std::mem::replace(&mut apexes[end], NO_APEX);
+                if end > start + 1 && !closes(start, end) {
+                    continue;
+                }
+                if table.pieces.len() - first >= width && reached.len() >= width {
+                    table.is_complete = false;
+                    continue;
+                }
+                table.pieces.push(Piece { end: end as u32, apex });
+                let row = &table.pieces[table.rows[end].clone()];
+                let (nearest, others) = row.split_at(width.min(row.len()));
+                let (dropped, farthest) =
+                    others.split_at(others.len().saturating_sub(width));
+                table.is_complete &= dropped.is_empty();
+                steps += nearest.len() + farthest.len();
+                let [a, b] = [corners[start], corners[end]];
+                for far in nearest.iter().chain(farthest).map(|it| it.end as usize) {
+                    if apexes[far] == NO_APEX && points.turns_left(a, b, corners[far]) {
+                        apexes[far] = end as u32;
+                        reached.push(Reverse(far));
+                    }
+                }
+            }
+            table.rows[start] = first..table.pieces.len();
+            Step::PIECE.spend(steps);
+        }
+        table
+    }
+
+    /// Those of the pieces from `start`, rising. The first is that of its side.
+    pub fn ends(&self, start: usize) -> impl DoubleEndedIterator<Item = usize> {
+        self.row(start as u32).iter().map(|piece| piece.end as usize)
+    }
+
     fn row(&self, start: u32) -> &[Piece] {
         &self.pieces[self.rows[start as usize].clone()]
     }
@@ -132,9 +163,11 @@ impl Table<'_> {
         start as usize
     }
 
-    fn read_off(&self) -> Option<Vec<Triangle>> {
+    /// The triangles of a piece. Each has the diagonal that closes it from its last corner to
+    /// its first, and comes before those within.
+    pub fn read_off(&self, start: usize, end: usize) -> Option<Vec<Triangle>> {
         let mut triangles = Vec::new();
-        let mut open = vec![(0, self.corners.len() as u32 - 1)];
+        let mut open = vec![(start as u32, end as u32)];
         while let Some((start, end)) = open.pop() {
             if end > start + 1 {
                 let apex = self.apex(start, end)?;

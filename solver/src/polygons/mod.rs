@@ -4,9 +4,10 @@
 //! does what local search and windows cannot: a large convex polygon has just two ears
 //! with long diagonals, and both finding and refuting that involve all of it.
 
-mod clipping;
+mod contraction;
 mod face;
 mod filling;
+mod pockets;
 
 use melt_data::Work;
 use melt_geometry::{Edge, Mesh};

@@ -8,7 +8,8 @@ use melt_data::{TestKind, Verdict};
 use melt_geometry::{Mesh, Outline, Region, triangles_around};
 use melt_solver::driver::preprocess;
 use melt_solver::{
-    Control, Decimal, Engine, PointId, PointSet, Solution, Strategy, bounds, explain,
+    Certificate, Control, Decimal, Engine, PointId, PointSet, Solution, Strategy, bounds,
+    explain,
 };
 use melt_verify::verify;
 
@@ -203,21 +204,42 @@ fn preprocessing_proves_a_spiral_of_many_turns() {
 }
 
 #[test]
-fn preprocessing_comes_close_on_a_flower_with_too_many_pieces() {
+fn preprocessing_proves_polygons_with_too_many_pieces() {
     let mut random = fastrand::Rng::with_seed(1);
-    let corner = |at: u32| {
+    let petal = |at: u32| {
         let angle = std::f64::consts::TAU * (f64::from(at) + random.f64()) / 20_000.0;
         let radius = 1e12 * (1.0 + 0.3 * libm::sin(50.0 * angle));
         let (sine, cosine) = libm::sincos(angle);
         [cosine, sine].map(|part| (radius * part) as i64)
     };
-    let points = polygon(&Vec::from_iter((0..20_000).map(corner)));
-    let mut strategy = Strategy::default();
-    strategy.settings.insert("polygon-work".into(), "1".into());
-    let solution = preprocess(&points, &strategy, &Control::default());
-    assert!(verified(&points, &solution).upper_proved);
-    let ratio = solution.lower.length() / solution.upper.length();
-    assert!(ratio > 0.8, "{ratio}");
+    let flower = Vec::from_iter((0..20_000).map(petal));
+    for rows in [flower, rounded(20_000, [1e12, 1e12], 2e-3, 1)] {
+        let points = polygon(&rows);
+        let mut strategy = Strategy::default();
+        strategy.settings.insert("polygon-work".into(), "3".into());
+        let solution = preprocess(&points, &strategy, &Control::default());
+        assert!(verified(&points, &solution).optimal_proved);
+    }
+}
+
+#[test]
+fn contraction_and_pockets_agree_with_the_whole_dynamic_program() {
+    let mut by_pockets = 0;
+    for seed in 0..60 {
+        let noise = [0.003, 0.02, 0.1, 0.3][seed as usize % 4];
+        let points = polygon(&rounded(100 + 5 * seed as usize, [1e6, 1e6], noise, seed));
+        let [whole, contracted] = ["10000000", "0"].map(|most_seen| {
+            let mut strategy = Strategy::default();
+            strategy.settings.insert("polygon-most-seen".into(), most_seen.into());
+            preprocess(&points, &strategy, &Control::default())
+        });
+        assert_eq!(contracted.lower.squared, whole.lower.squared);
+        assert!(verified(&points, &contracted).optimal_proved);
+        by_pockets += usize::from(
+            matches!(contracted.certificate, Certificate::Polygon { pockets, .. } if !pockets.is_empty()),
+        );
+    }
+    assert!(by_pockets >= 15, "{by_pockets}");
 }
 
 /// The points with a hole and `count` inner segments, all from an optimal triangulation.

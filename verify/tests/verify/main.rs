@@ -5,6 +5,7 @@ mod domains;
 mod farkas;
 mod figures;
 mod limits;
+mod pockets;
 mod probing;
 mod questions;
 mod steps;

@@ -1,35 +1,41 @@
-//! Checks that a face without holes or inner points cannot be filled, by the dynamic
-//! program for simple polygons.
+//! The dynamic program for simple polygons.
 //!
-//! Every triangulation of the face joins its corners into counter-clockwise triangles. The
+//! Every triangulation of a face joins its corners into counter-clockwise triangles. The
 //! program asks no more of them than that, so it overlooks none. Dropping the diagonals
 //! that are no edges changes no verdict, but spares it the parts that overlap themselves.
 
-use melt_geometry::Edge;
+use melt_geometry::{Edge, PointId};
 
 use crate::facts::Facts;
 use crate::fault::{Check, Fault, require};
 use crate::memory;
-use crate::sides::Side;
 
 /// The format's limit.
 const MOST_FILLABLE: usize = 64_000_000;
-/// Where corners see this many others in all, looking costs more than it spares.
-const MOST_SEEN: usize = 40_000_000;
 
-pub(crate) fn check(facts: &Facts, side: Side) -> Check {
-    facts.check_pair(side.into())?;
-    let corners = facts.domain.polygon(side)?;
-    let last = corners.len() - 1;
-    let stage = facts.stage("filling the polygon", last);
+/// A segment bounds faces, so it lies inside none.
+pub(super) fn may_be_diagonal(facts: &Facts, a: PointId, b: PointId) -> bool {
+    let edge = Edge::new(a, b);
+    !facts.is_short(edge) && !facts.domain.is_segment(edge)
+}
+
+/// Calls `found(i, j)` for each part of a chain of `corners` that can be filled, whatever the
+/// distance of its ends. It drops diagonals until the corners have seen `most_seen` points.
+pub(super) fn list(
+    facts: &Facts,
+    corners: &[PointId],
+    most_seen: usize,
+    found: impl Fn(usize, usize) -> Check,
+    after_corner: impl Fn() -> Check,
+) -> Check {
     // For each corner i, the later j for which the polygon from i to j can be filled.
     let mut fillable: Vec<u32> = Vec::new();
     let mut lists = vec![0..0; corners.len()];
     let mut settled_for = vec![usize::MAX; corners.len()];
     let mut seen_from = vec![usize::MAX; facts.points.rows()];
     let mut seen = 0;
-    for i in (0..last).rev() {
-        let looks = seen < MOST_SEEN;
+    for i in (0..corners.len() - 1).rev() {
+        let looks = seen < most_seen;
         let mut has_looked = false;
         let start = fillable.len();
         memory::push(&mut fillable, i as u32 + 1)?;
@@ -41,9 +47,9 @@ pub(crate) fn check(facts: &Facts, side: Side) -> Check {
                 if settled_for[j] != i
                     && facts.points.turns_left(corners[i], apex, corners[j])
                 {
-                    require((i, j) != (0, last), || Fault::Fillable(side))?;
+                    found(i, j)?;
                     settled_for[j] = i;
-                    if facts.is_short(Edge::new(corners[i], corners[j])) {
+                    if !may_be_diagonal(facts, corners[i], corners[j]) {
                         continue;
                     }
                     if looks && !std::mem::replace(&mut has_looked, true) {
@@ -62,7 +68,7 @@ pub(crate) fn check(facts: &Facts, side: Side) -> Check {
             Fault::TooMany(MOST_FILLABLE, "fillable parts of a polygon")
         })?;
         lists[i] = start..fillable.len();
-        stage.advance(1)?;
+        after_corner()?;
     }
     Ok(())
 }

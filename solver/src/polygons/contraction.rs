@@ -1,0 +1,80 @@
+//! Decides a threshold on a polygon whose corners see too many others to list all pieces.
+//!
+//! Nearly all of its corners can be cut off within small pieces. That leaves a *core*, which the
+//! dynamic program can fill. If it cannot, the corners that no piece has reached may be
+//! [pockets](super::pockets). Smaller pieces leave more corners for a pocket to escape to.
+
+use melt_data::Work;
+use melt_geometry::{Edge, PointId, PointSet, Triangle};
+
+use super::filling::{Filling, Table, fill, width_for};
+use super::pockets::Pockets;
+use crate::effort::Effort;
+use crate::instance::Cutoff;
+use crate::parameters::Parameters;
+
+pub(super) enum Verdict {
+    /// In the order of [`fill`].
+    Found(Vec<Triangle>),
+    /// By these pockets of a certificate.
+    Refuted(Vec<[u32; 2]>),
+    Unknown,
+}
+
+/// Whether the polygon can be filled with diagonals that are longer than `forbidden`.
+pub(super) fn decide(
+    points: &PointSet,
+    corners: &[PointId],
+    forbidden: Edge,
+    parameters: &Parameters,
+    effort: &Effort,
+) -> Verdict {
+    let is_long = Cutoff::UpTo(forbidden).long_pairs_by_length(points);
+    let mut pockets = Pockets::new(points, corners, forbidden, parameters);
+    let first = (parameters.polygon_first_span * corners.len() as f64) as usize;
+    let spans = std::iter::successors(Some(first), |it| {
+        Some(it / parameters.polygon_span_shrinkage)
+    });
+    for span in spans.take(parameters.polygon_contractions).take_while(|&it| it >= 2) {
+        let closes = |start: usize, end: usize| {
+            end - start <= span && is_long(corners[start], corners[end])
+        };
+        let table = Table::new(
+            points,
+            corners,
+            closes,
+            parameters.polygon_contraction_width,
+            effort,
+        );
+        let Some(places) = fewest_pieces(&table, corners.len()) else { break };
+        let core = Vec::from_iter(places.iter().map(|&at| corners[at]));
+        let width = width_for(Work::from_units(parameters.polygon_core_work), core.len());
+        if let Filling::Found(mut triangles) =
+            fill(points, &core, &is_long, width, effort)
+        {
+            let pieces = places.windows(2).filter_map(|it| table.read_off(it[0], it[1]));
+            triangles.extend(pieces.flatten());
+            return Verdict::Found(triangles);
+        }
+        // The other corners of the core only stand where a piece has had to end.
+        let is_tight = |it: &&[usize]| {
+            2 * (it[2] - it[0]) <= span
+                && points.turns_left(corners[it[0]], corners[it[1]], corners[it[2]])
+        };
+        let tight = Vec::from_iter(places.windows(3).filter(is_tight).map(|it| it[1]));
+        if let Some(pockets) = pockets.refute_among(&tight, span / 2, effort) {
+            return Verdict::Refuted(pockets);
+        }
+    }
+    Verdict::Unknown
+}
+
+/// The places at which the fewest pieces meet that lead from the first of so many corners to the
+/// last. `None` if the table was cut short.
+fn fewest_pieces(table: &Table, count: usize) -> Option<Vec<usize>> {
+    let mut ways = vec![(0, None); count];
+    for start in (0..count - 1).rev() {
+        ways[start] = table.ends(start).map(|end| (ways[end].0 + 1, Some(end))).min()?;
+    }
+    Some(std::iter::successors(Some(0), |&at| ways[at].1).collect())
+}

@@ -1,0 +1,135 @@
+//! Refutes a threshold by corners that need far diagonals.
+//!
+//! A corner is a *pocket* if no piece within some reach of it cuts it off. Then one of its
+//! diagonals ends beyond that reach, at an *escape*. Two diagonals of a polygon cross if their
+//! ends alternate, and a few pockets often have no escapes that keep clear of each other.
+
+use std::collections::BTreeMap;
+
+use melt_data::Work;
+use melt_geometry::{Edge, PointId, PointSet};
+
+use super::filling::Table;
+use crate::effort::{Effort, Step};
+use crate::instance::Cutoff;
+use crate::parameters::Parameters;
+
+pub(super) struct Pockets<'a> {
+    points: &'a PointSet,
+    corners: &'a [PointId],
+    forbidden: Edge,
+    parameters: &'a Parameters,
+    /// By their places.
+    found: BTreeMap<usize, Pocket>,
+}
+
+struct Pocket {
+    reach: usize,
+    /// How many places each lies ahead, rising.
+    escapes: Vec<usize>,
+}
+
+impl<'a> Pockets<'a> {
+    pub fn new(
+        points: &'a PointSet,
+        corners: &'a [PointId],
+        forbidden: Edge,
+        parameters: &'a Parameters,
+    ) -> Pockets<'a> {
+        Pockets { points, corners, forbidden, parameters, found: BTreeMap::new() }
+    }
+
+    /// Examines some of the `places`. Once that refutes the threshold, returns the places and
+    /// reaches of all its pockets.
+    pub fn refute_among(
+        &mut self,
+        places: &[usize],
+        reach: usize,
+        effort: &Effort,
+    ) -> Option<Vec<[u32; 2]>> {
+        let bytes = size_of::<usize>() * self.corners.len();
+        let most = effort.room_for(bytes, self.parameters.polygon_pockets);
+        // In this order, the first few are spread evenly.
+        let mut order = Vec::from_iter(0..places.len());
+        order.sort_unstable_by_key(|at| at.reverse_bits());
+        let places = order.into_iter().map(|at| places[at]);
+        for place in places.take(most.saturating_sub(self.found.len())) {
+            if !effort.should_stop()
+                && !self.found.contains_key(&place)
+                && let Some(escapes) = self.escapes(place, reach, effort)
+            {
+                self.found.insert(place, Pocket { reach, escapes });
+                if self.must_cross() {
+                    let pockets = self.found.iter().map(|(&at, it)| [at, it.reach]);
+                    return Some(pockets.map(|it| it.map(|it| it as u32)).collect());
+                }
+            }
+        }
+        None
+    }
+
+    /// Those of the corner at `place`, if it is a pocket with this `reach`.
+    fn escapes(&self, place: usize, reach: usize, effort: &Effort) -> Option<Vec<usize>> {
+        let (points, count) = (self.points, self.corners.len());
+        let corner = |ahead: usize| self.corners[(place + ahead) % count];
+        let is_long = Cutoff::UpTo(self.forbidden).long_pairs_by_length(points);
+        let visible = points.visible_from(corner(0));
+        let mut is_visible = vec![false; points.rows()];
+        visible.iter().for_each(|&id| is_visible[id as usize] = true);
+        Step::NEIGHBOUR.spend(visible.len());
+        Step::PIECE.spend(count);
+        let seen =
+            Vec::from_iter((1..count).filter(|&it| is_visible[corner(it) as usize]));
+
+        // The triangle that cuts it off has two corners that it sees.
+        let ahead = seen.iter().copied().rfind(|&it| it <= reach)?;
+        let behind = seen.iter().map(|&it| count - it).find(|&it| it <= reach)?;
+        let near = Vec::from_iter((count - behind..=count + ahead).map(corner));
+        let closes = |start: usize, end: usize| is_long(near[start], near[end]);
+        let effort = effort.within(Work::from_units(self.parameters.polygon_pocket_work));
+        let table = Table::new(points, &near, closes, usize::MAX, &effort);
+        let is_cut_off = (0..behind).any(|it| table.ends(it).next_back() > Some(behind));
+        let is_escape =
+            |&it: &usize| it.min(count - it) > reach && is_long(corner(0), corner(it));
+        (table.is_complete && !is_cut_off)
+            .then(|| seen.into_iter().filter(is_escape).collect())
+    }
+
+    /// Whether some pocket loses all its escapes, by bounds consistency.
+    fn must_cross(&self) -> bool {
+        let count = self.corners.len();
+        let mut left =
+            Vec::from_iter(self.found.iter().map(|(&at, it)| (at, &it.escapes[..])));
+        let total =
+            |left: &[(usize, &[usize])]| left.iter().map(|it| it.1.len()).sum::<usize>();
+        loop {
+            let before = total(&left);
+            Step::PIECE.spend(4 * left.len().pow(2));
+            for blocker in 0..left.len() {
+                let (at, escapes) = left[blocker];
+                let Some((first, last)) = escapes.first().zip(escapes.last()) else {
+                    return true;
+                };
+                for (own, escapes) in left.iter_mut().filter(|it| it.0 != at) {
+                    // A diagonal that passes the blocker must pass one of its escapes too.
+                    let ahead = (at + count - *own) % count;
+                    let [low, high] = match ahead + last < count {
+                        true => [ahead, ahead + first],
+                        false if ahead + first > count => [ahead + last - count, ahead],
+                        false => continue,
+                    };
+                    let is_blocked = |&it: &usize| low < it && it < high;
+                    if escapes.first().is_some_and(is_blocked) {
+                        *escapes = &escapes[escapes.partition_point(|&it| it < high)..];
+                    }
+                    if escapes.last().is_some_and(is_blocked) {
+                        *escapes = &escapes[..escapes.partition_point(|&it| it <= low)];
+                    }
+                }
+            }
+            if total(&left) == before {
+                return false;
+            }
+        }
+    }
+}
