@@ -36,10 +36,18 @@ def least_length(rig: Rig) -> Iterator[str]:
 def polygons(rig: Rig) -> Iterator[str]:
     """Simple polygons that are star-shaped around the origin."""
     generator = random.Random(1)
+
+    def noisy(depth: float) -> Callable[[float], float]:
+        return lambda _: generator.uniform(1 - depth, 1)
+
+    def wavy(lobes: int) -> Callable[[float], float]:
+        return lambda angle: 1 + 0.3 * math.sin(lobes * angle)
+
     radii: dict[str, Callable[[float], float]] = {
         "convex": lambda _: 1,
-        "wavy": lambda angle: 1 + 0.3 * math.sin(50 * angle),
         "spiky": lambda _: generator.uniform(0.5, 1),
+        **{f"noise{depth}": noisy(depth) for depth in (1e-2, 1e-3, 1e-4, 1e-5, 1e-6)},
+        **{f"lobes{lobes}": wavy(lobes) for lobes in (3, 4, 6, 10, 20, 50, 150, 500)},
     }
     for name, radius in radii.items():
         angles = [
