@@ -70,16 +70,16 @@ parameters! {
     preprocess_steps: u64 = 5_000_000, 0..=10_000_000_000, "steps in all; a dense set would creep on for long";
     preprocess_steps_per_point: u64 = 1_000, 0..=1_000_000, "what each point adds to that";
 
-    polygon_work: f64 = 30.0, 0.0..=1e6, "the most work for the dynamic program on a domain's polygons";
+    polygon_work: f64 = 40.0, 0.0..=1e6, "the most work for the dynamic program on a domain's polygons";
     polygon_run_share: f64 = 0.4, 0.0..=1.0, "the share of what is left that one run of it may take";
     polygon_sides_per_width: usize = 3, 1..=1_000, "closing sides that it tries before it widens its beam";
     polygon_most_seen: usize = 10_000_000, 0..=20_000_000, "a polygon whose corners see more than this in all is contracted";
-    polygon_first_span: f64 = 0.125, 0.0..=0.5, "the share of its corners that a piece of the first contraction may have";
-    polygon_span_shrinkage: usize = 4, 2..=1_000, "the factor on that from one contraction to the next";
-    polygon_contractions: usize = 4, 0..=100, "contractions for one threshold";
-    polygon_contraction_width: usize = 8, 1..=1_000_000, "the width of their beam";
-    polygon_core_work: f64 = 0.3, 0.0..=1e6, "about the work for filling what one leaves";
-    polygon_pockets: usize = 300, 0..=2_000, "the most corners of that which are examined as pockets";
+    polygon_first_span: f64 = 0.5, 0.0..=0.5, "the share of its corners that a piece of the first contraction may have";
+    polygon_span_shrinkage: usize = 2, 2..=1_000, "the factor on that from one contraction to the next";
+    polygon_contractions: usize = 7, 0..=100, "contractions for one threshold";
+    polygon_contraction_width: usize = 4, 1..=1_000_000, "the width of their beam";
+    polygon_core_work: f64 = 1.5, 0.0..=1e6, "about the work for filling what one leaves";
+    polygon_pockets: usize = 100, 0..=2_000, "the most corners of that which are examined as pockets";
     polygon_pocket_work: f64 = 0.002, 0.0..=1e6, "the most work for the pieces around one";
 
     goal_factor: u64 = 3, 1..=1_000, "local search aims at most at this multiple of the threshold";
@@ -126,9 +126,11 @@ parameters! {
 
     probing_pruning_gap: f64 = 2.0, 1.0..=1e18, "pruning comes first if the indices are this factor apart";
     probing_step_builds: f64 = 24.0, 1.0..=1e3, "work for a first step down, in builds";
-    probing_step_work: f64 = 50.0, 1e-3..=1e6, "but at most this, if that pays for two builds";
+    probing_step_work: f64 = 50.0, 1e-3..=1e6, "but at most this";
+    probing_least_builds: f64 = 8.0, 1.0..=1e3, "and at least so many builds";
+    probing_steepness: f64 = 8.0, 0.0..=1e3, "a refutation's work grows with this power of the step, as a ratio of indices; 0 if steps ignore that";
     probing_horizon: f64 = 0.25, 0.0..=1.0, "how far above its threshold a test may climb";
-    probing_large_horizon: f64 = 0.083, 0.0..=1.0, "the same where candidates barely fit the memory";
+    probing_large_horizon: f64 = 0.12, 0.0..=1.0, "the same where candidates barely fit the memory";
     probing_look_aheads: usize = 8, 1..=1_000, "slots that get a look-ahead for each that is probed";
     probing_look_ahead_reach: f64 = 0.005, 1e-9..=1.0, "the share of the candidates that one follows";
     probing_least_change: f64 = 0.01, 1e-9..=1.0, "the share that must go before a slot is probed again";

@@ -67,7 +67,7 @@ impl Account<'_> {
             .filter(|it| it.verdict == Some(Verdict::Unknown));
         let rounds = unknown.map(|ended| ended.test.round.saturating_add(1));
         Some(Test {
-            round: rounds.max().unwrap_or(0),
+            round: rounds.fold(test.round, u32::max),
             serial: (self.ended().count() + self.running().count()) as u32,
             ..test
         })
@@ -90,9 +90,12 @@ impl Account<'_> {
     /// Each test is priced as of its end, so that a gain that fades leaves no debt.
     fn charge(&self) -> Work {
         let parameters = &self.portfolio.parameters;
+        // On a large set the leader's steps are sized to succeed, so a gain says nothing.
+        let has_bonus =
+            self.subsolver.leader.is_none() || self.portfolio.is_quick_to_build();
         let price = |gained_at: Option<Work>, now: Work| {
             let is_recent = |then| then >= now * (1.0 - parameters.gain_memory);
-            if gained_at.is_some_and(is_recent) {
+            if has_bonus && gained_at.is_some_and(is_recent) {
                 parameters.gain_bonus.recip()
             } else {
                 1.0

@@ -129,11 +129,7 @@ fn thresholds(mut portfolio: Portfolio, optimum: u64) -> String {
             }
             None => (Some(test.threshold), None),
         };
-        portfolio.absorb(
-            Some(&test),
-            &outcome(lower, upper, portfolio.slice(&test)),
-            false,
-        );
+        portfolio.absorb(Some(&test), &outcome(lower, upper, Work::default()), false);
         let target = test.target.map(|target| format!("..{target}")).unwrap_or_default();
         steps.push(format!("{}{target}", test.threshold));
     }
@@ -151,6 +147,27 @@ fn probing_alone_closes_any_gap_in_a_few_steps() {
             assert!(steps.split(' ').count() <= 12, "{steps}");
         }
     }
+}
+
+#[test]
+fn on_a_large_set_few_steps_are_too_deep_for_their_work() {
+    let off = ["windows", "separators", "local-search", "restart"].map(|it| (it, "off"));
+    let mut portfolio = start(&with(&off), 4_000, 14_000, 60_000);
+    let mut lost = Work::default();
+    while portfolio.now < Work::from_units(1_000.0) {
+        let test = portfolio.start_test().unwrap();
+        let (work, upper) = match test.kind {
+            TestKind::Pruning => (6.0, 50_000),
+            _ => {
+                (30.0 + 10.0 * (33e3 / test.threshold as f64).powi(9), test.threshold - 1)
+            }
+        };
+        let (work, slice) = (Work::from_units(work), portfolio.slice(&test));
+        let upper = (work <= slice).then_some(upper);
+        lost += if upper.is_none() { slice } else { Work::default() };
+        portfolio.absorb(Some(&test), &outcome(None, upper, work.min(slice)), false);
+    }
+    assert!(lost < portfolio.now * 0.1 && portfolio.upper() < Some(23_000), "{lost:?}");
 }
 
 #[test]

@@ -3,6 +3,7 @@
 //! 1. If the bounds are far apart, pruning alone, which takes less work and memory.
 //! 2. [Steps](steps) down from the upper bound, until the bounds meet.
 
+mod forecast;
 mod steps;
 
 use melt_data::{Test, TestKind, Work};
@@ -59,8 +60,6 @@ fn aim(portfolio: &Portfolio) -> Option<Test> {
     } else {
         parameters.probing_large_horizon
     };
-    let reach =
-        |threshold: u64| threshold.saturating_add((climb * threshold as f64) as u64);
 
     // Pruning always ends at the same bound, well above the optimum.
     let far = parameters.probing_pruning_gap * portfolio.lower() as f64;
@@ -73,20 +72,21 @@ fn aim(portfolio: &Portfolio) -> Option<Test> {
         portfolio.only_threshold.is_some() && has_ended(TestKind::Probing);
     Some(match (is_far || is_last_resort) && !has_ended(TestKind::Pruning) {
         true => portfolio.first_open(TestKind::Pruning),
-        false => steps::next(portfolio, reach),
+        false => steps::next(portfolio, climb),
     })
 }
 
 fn first_slice(test: &Test, points: usize, parameters: &Parameters) -> Work {
     let build = sizes::work_for_all(points);
+    let least = build * parameters.probing_least_builds;
     let step = (build * parameters.probing_step_builds)
         .min(Work::from_units(parameters.probing_step_work))
-        .max(build * 2.0);
+        .max(least);
     let slice = match test.kind {
         TestKind::Pruning => build,
         // A climb may start well below the optimum, where probing stalls. A step seldom
         // comes back to its threshold, so it must succeed in one slice.
-        _ if horizon(test) > test.threshold => (step * 0.5).max(build * 2.0),
+        _ if horizon(test) > test.threshold => (step * 0.5).max(least),
         _ => step,
     };
     slice.max(super::usual_first_slice(test, points, parameters))

@@ -1,19 +1,25 @@
 //! Objective probing: thresholds a step below the upper bound, where refutations are
 //! easier than at the lower one.
 
-use melt_data::{Aim, Test, TestKind, Verdict};
+use melt_data::{Aim, Test, TestKind, Verdict, Work};
 
+use super::forecast::Forecast;
 use crate::portfolio::Portfolio;
+use crate::subsolvers::LAST_ROUND;
 use crate::threshold::FARTHEST_AIM;
 
 /// A step is half of the gap, halved again up to so many times.
 const MOST_HALVINGS: u32 = 2;
 /// Steps stay above a failed climb until the upper index is within this factor of it.
 const LEAST_GAP_ABOVE_CLIMB: f64 = 1.02;
+/// A step gets so many times the work that it is expected to take.
+const RESERVE: f64 = 2.0;
 
-/// The next step. A test can climb from a threshold up to its `reach`, and
-/// gets a target if that takes it to the upper bound.
-pub(super) fn next(portfolio: &Portfolio, reach: impl Fn(u64) -> u64) -> Test {
+/// The next step. A test can `climb` by this share of its threshold, and gets a target if that
+/// takes it to the upper bound.
+pub(super) fn next(portfolio: &Portfolio, climb: f64) -> Test {
+    let reach =
+        |threshold: u64| threshold.saturating_add((climb * threshold as f64) as u64);
     let first_open = portfolio.first_open(TestKind::Probing);
     let (first, upper) = (first_open.threshold, portfolio.upper());
     let steps = portfolio.ended.iter().filter_map(|ended| {
@@ -39,8 +45,16 @@ pub(super) fn next(portfolio: &Portfolio, reach: impl Fn(u64) -> u64) -> Test {
         None if climbs(first) => first,
         None => step_above(first),
     };
+    let forecast = Forecast::of(portfolio);
+    let deepest = forecast.map(|it| it.deepest(portfolio.slice(&first_open), climb));
+    let threshold = threshold.max(deepest.unwrap_or(0));
     let target = upper.filter(|_| climbs(threshold));
-    Test { threshold, target, aim: Aim::BelowUpper, ..first_open }
+    let mut test = Test { threshold, target, aim: Aim::BelowUpper, ..first_open };
+    let wanted = forecast.map_or(Work::default(), |it| it.work(threshold) * RESERVE);
+    while portfolio.slice(&test) < wanted && test.round < LAST_ROUND {
+        test.round += 1;
+    }
+    test
 }
 
 /// Its threshold, unless the step before was unknown too. The set is simply hard then.
