@@ -73,13 +73,13 @@ parameters! {
     polygon_work: f64 = 40.0, 0.0..=1e6, "the most work for the dynamic program on a domain's polygons";
     polygon_run_share: f64 = 0.4, 0.0..=1.0, "the share of what is left that one run of it may take";
     polygon_sides_per_width: usize = 3, 1..=1_000, "closing sides that it tries before it widens its beam";
-    polygon_most_seen: usize = 10_000_000, 0..=20_000_000, "a polygon whose corners see more than this in all is contracted";
     polygon_first_span: f64 = 0.5, 0.0..=0.5, "the share of its corners that a piece of the first contraction may have";
     polygon_span_shrinkage: usize = 2, 2..=1_000, "the factor on that from one contraction to the next";
     polygon_contractions: usize = 7, 0..=100, "contractions for one threshold";
     polygon_contraction_width: usize = 4, 1..=1_000_000, "the width of their beam";
     polygon_core_work: f64 = 1.5, 0.0..=1e6, "about the work for filling what one leaves";
-    polygon_pockets: usize = 100, 0..=2_000, "the most corners of that which are examined as pockets";
+    polygon_first_pockets: usize = 8, 0..=2_000, "corners of the first core that are examined as pockets; it doubles for each further one";
+    polygon_most_pockets: usize = 1_000, 0..=2_000, "the most pockets in a proof";
     polygon_pocket_work: f64 = 0.002, 0.0..=1e6, "the most work for the pieces around one";
 
     goal_factor: u64 = 3, 1..=1_000, "local search aims at most at this multiple of the threshold";

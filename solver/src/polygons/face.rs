@@ -16,6 +16,9 @@ use crate::surrounding::Surrounding;
 
 /// The widths of the beam, in the order in which they are tried.
 const WIDTHS: [usize; 6] = [4, 16, 64, 256, 2_048, usize::MAX];
+/// Corners look around if a sample says that they see no more in all. The verifier allows
+/// several times as many.
+const MOST_SEEN: usize = 10_000_000;
 const SAMPLED_CORNERS: usize = 61;
 /// Lengths within this factor are not told apart by bisection.
 const LEAST_GAP: f64 = 1.0 + 1e-12;
@@ -122,9 +125,7 @@ impl<'a> Face<'a> {
                     self.corners.rotate_left(ear + 1 + failures % 2);
                     if failures == 1 {
                         self.looks = self.sees_little();
-                        if !self.looks {
-                            refutation = self.climb_by_contraction(&mut goal, effort);
-                        }
+                        refutation = self.climb_by_contraction(&mut goal, effort);
                     }
                     too_long = rough_length(points, goal.limit());
                 }
@@ -152,11 +153,10 @@ impl<'a> Face<'a> {
         goal: &mut Cutoff,
         effort: &Effort,
     ) -> Option<(Edge, Certificate)> {
-        let (points, count) = (self.points, self.corners.len());
+        let points = self.points;
         // An upper bound must be a pair of points, and is mostly an ear.
-        let ear = |at: usize| Edge::new(self.corners[at], self.corners[(at + 2) % count]);
-        let mut open =
-            Vec::from_iter((0..count).map(ear).filter(|&it| goal.is_short(points, it)));
+        let ears = (0..self.corners.len()).filter_map(|at| self.ear(at));
+        let mut open = Vec::from_iter(ears.filter(|&it| goal.is_short(points, it)));
         points.sort_by_length(&mut open);
         let mut refutation = None;
         for leaps in [false, true].into_iter().cycle() {
@@ -218,7 +218,7 @@ impl<'a> Face<'a> {
         let seen: usize =
             sample.map(|&corner| self.points.visible_from(corner).len()).sum();
         Step::NEIGHBOUR.spend(seen);
-        step * seen <= self.parameters.polygon_most_seen
+        step * seen <= MOST_SEEN
     }
 
     /// Of its two sides, takes the one that it shares with the longer ear.

@@ -21,6 +21,8 @@ pub(super) struct Pockets<'a> {
     parameters: &'a Parameters,
     /// By their places.
     found: BTreeMap<usize, Pocket>,
+    /// The corners to examine next. It starts low, since a later core may yet be filled.
+    allowance: usize,
 }
 
 struct Pocket {
@@ -36,7 +38,8 @@ impl<'a> Pockets<'a> {
         forbidden: Edge,
         parameters: &'a Parameters,
     ) -> Pockets<'a> {
-        Pockets { points, corners, forbidden, parameters, found: BTreeMap::new() }
+        let (found, allowance) = (BTreeMap::new(), parameters.polygon_first_pockets);
+        Pockets { points, corners, forbidden, parameters, found, allowance }
     }
 
     /// Examines some of the `places`. Once that refutes the threshold, returns the places and
@@ -48,28 +51,33 @@ impl<'a> Pockets<'a> {
         effort: &Effort,
     ) -> Option<Vec<[u32; 2]>> {
         let bytes = size_of::<usize>() * self.corners.len();
-        let most = effort.room_for(bytes, self.parameters.polygon_pockets);
+        let most = effort.room_for(bytes, self.parameters.polygon_most_pockets);
         // In this order, the first few are spread evenly.
         let mut order = Vec::from_iter(0..places.len());
         order.sort_unstable_by_key(|at| at.reverse_bits());
         let places = order.into_iter().map(|at| places[at]);
-        for place in places.take(most.saturating_sub(self.found.len())) {
-            if !effort.should_stop()
-                && !self.found.contains_key(&place)
-                && let Some(escapes) = self.escapes(place, reach, effort)
-            {
-                self.found.insert(place, Pocket { reach, escapes });
-                if self.must_cross() {
-                    let pockets = self.found.iter().map(|(&at, it)| [at, it.reach]);
-                    return Some(pockets.map(|it| it.map(|it| it as u32)).collect());
-                }
+        let mut fresh = Vec::from_iter(places.filter(|it| !self.found.contains_key(it)));
+        fresh.truncate(self.allowance.min(most.saturating_sub(self.found.len())));
+        self.allowance = self.allowance.saturating_mul(2);
+        let mut rest = &fresh[..];
+        while let Some(batch) = rest.split_off(..rest.len().min(1 + self.found.len() / 4))
+            && !batch.is_empty()
+        {
+            for &place in batch.iter().take_while(|_| !effort.should_stop()) {
+                self.found
+                    .extend(self.examine(place, reach, effort).map(|it| (place, it)));
+            }
+            if self.must_cross() {
+                let pockets = self.found.iter().map(|(&at, it)| [at, it.reach]);
+                return Some(pockets.map(|it| it.map(|it| it as u32)).collect());
             }
         }
         None
     }
 
-    /// Those of the corner at `place`, if it is a pocket with this `reach`.
-    fn escapes(&self, place: usize, reach: usize, effort: &Effort) -> Option<Vec<usize>> {
+    /// The corner at `place` as a pocket, with the largest reach up to `most` that is quick to
+    /// check.
+    fn examine(&self, place: usize, most: usize, effort: &Effort) -> Option<Pocket> {
         let (points, count) = (self.points, self.corners.len());
         let corner = |ahead: usize| self.corners[(place + ahead) % count];
         let is_long = Cutoff::UpTo(self.forbidden).long_pairs_by_length(points);
@@ -81,18 +89,27 @@ impl<'a> Pockets<'a> {
         let seen =
             Vec::from_iter((1..count).filter(|&it| is_visible[corner(it) as usize]));
 
-        // The triangle that cuts it off has two corners that it sees.
-        let ahead = seen.iter().copied().rfind(|&it| it <= reach)?;
-        let behind = seen.iter().map(|&it| count - it).find(|&it| it <= reach)?;
-        let near = Vec::from_iter((count - behind..=count + ahead).map(corner));
-        let closes = |start: usize, end: usize| is_long(near[start], near[end]);
-        let effort = effort.within(Work::from_units(self.parameters.polygon_pocket_work));
-        let table = Table::new(points, &near, closes, usize::MAX, &effort);
-        let is_cut_off = (0..behind).any(|it| table.ends(it).next_back() > Some(behind));
+        let mut reach = most;
+        loop {
+            // The triangle that cuts it off has two corners that it sees.
+            let ahead = seen.iter().copied().rfind(|&it| it <= reach)?;
+            let behind = seen.iter().map(|&it| count - it).find(|&it| it <= reach)?;
+            let near = Vec::from_iter((count - behind..=count + ahead).map(corner));
+            let closes = |start: usize, end: usize| is_long(near[start], near[end]);
+            let effort =
+                effort.within(Work::from_units(self.parameters.polygon_pocket_work));
+            let table = Table::new(points, &near, closes, usize::MAX, &effort);
+            if (0..behind).any(|it| table.ends(it).next_back() > Some(behind)) {
+                return None;
+            }
+            if table.is_complete {
+                break;
+            }
+            reach = ahead.max(behind) / 2;
+        }
         let is_escape =
             |&it: &usize| it.min(count - it) > reach && is_long(corner(0), corner(it));
-        (table.is_complete && !is_cut_off)
-            .then(|| seen.into_iter().filter(is_escape).collect())
+        Some(Pocket { reach, escapes: seen.into_iter().filter(is_escape).collect() })
     }
 
     /// Whether some pocket loses all its escapes, by bounds consistency.

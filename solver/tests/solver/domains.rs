@@ -228,9 +228,9 @@ fn contraction_and_pockets_agree_with_the_whole_dynamic_program() {
     for seed in 0..60 {
         let noise = [0.003, 0.02, 0.1, 0.3][seed as usize % 4];
         let points = polygon(&rounded(100 + 5 * seed as usize, [1e6, 1e6], noise, seed));
-        let [whole, contracted] = ["10000000", "0"].map(|most_seen| {
+        let [whole, contracted] = ["0", "7"].map(|contractions| {
             let mut strategy = Strategy::default();
-            strategy.settings.insert("polygon-most-seen".into(), most_seen.into());
+            strategy.settings.insert("polygon-contractions".into(), contractions.into());
             preprocess(&points, &strategy, &Control::default())
         });
         assert_eq!(contracted.lower.squared, whole.lower.squared);
