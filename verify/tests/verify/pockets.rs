@@ -1,9 +1,9 @@
-//! Pockets against the whole dynamic program, which the brute force checks.
+//! Pockets against the whole dynamic program, and against the brute force.
 
 use melt_geometry::{Edge, Outline, PointId, PointSet, Region};
 use serde_json::json;
 
-use crate::brute_force::{fault, lower};
+use crate::brute_force::{boundary, domains, false_bound, fault, lower};
 
 /// Star-shaped, on a grid that is coarse enough for ties and collinear corners.
 fn polygon(seed: u64) -> Option<PointSet> {
@@ -55,6 +55,30 @@ fn pockets_prove_no_bound_that_the_whole_polygon_does_not() {
         }
     }
     assert!(refused >= 50 && proved >= 50, "{refused} {proved}");
+}
+
+#[test]
+fn pockets_prove_no_false_bound_in_a_degenerate_domain() {
+    let mut refused = 0;
+    for points in domains(1_000, 9) {
+        let Some(upper) = false_bound(&points) else { continue };
+        for side in boundary(&points) {
+            let fault = |pockets: &[[u32; 2]]| {
+                fault(
+                    &points,
+                    upper,
+                    &json!({"kind": "polygon", "side": side, "pockets": pockets}),
+                )
+            };
+            let all = (0..16).flat_map(|place| (1..4).map(move |reach| [place, reach]));
+            let pockets = Vec::from_iter(
+                all.filter(|&it| fault(&[it]).unwrap().contains("need not")),
+            );
+            assert!(fault(&pockets).is_some(), "{side:?}\n{}", points.to_text());
+            refused += usize::from(pockets.len() > 1);
+        }
+    }
+    assert!(refused >= 20, "{refused}");
 }
 
 #[test]
