@@ -70,13 +70,13 @@ parameters! {
     preprocess_steps: u64 = 5_000_000, 0..=10_000_000_000, "steps in all; a dense set would creep on for long";
     preprocess_steps_per_point: u64 = 1_000, 0..=1_000_000, "what each point adds to that";
 
-    polygon_work: f64 = 40.0, 0.0..=1e6, "the most work for the dynamic program on a domain's polygons";
+    polygon_work: f64 = 100.0, 0.0..=1e6, "the most work for the dynamic program on a domain's polygons";
     polygon_run_share: f64 = 0.4, 0.0..=1.0, "the share of what is left that one run of it may take";
-    polygon_sides_per_width: usize = 3, 1..=1_000, "closing sides that it tries before it widens its beam";
+    polygon_runs: usize = 3, 1..=1_000, "its runs for one threshold in the first round, and what each round adds";
+    polygon_round_failures: usize = 3, 1..=1_000, "thresholds that stay unknown before a round with a wider beam";
     polygon_first_span: f64 = 0.5, 0.0..=0.5, "the share of its corners that a piece of the first contraction may have";
     polygon_span_shrinkage: usize = 2, 2..=1_000, "the factor on that from one contraction to the next";
-    polygon_contractions: usize = 7, 0..=100, "contractions for one threshold";
-    polygon_contraction_width: usize = 4, 1..=1_000_000, "the width of their beam";
+    polygon_contractions: usize = 5, 0..=100, "contractions that follow in the first round; later ones have half as many again";
     polygon_core_work: f64 = 1.5, 0.0..=1e6, "about the work for filling what one leaves";
     polygon_first_pockets: usize = 8, 0..=2_000, "corners of the first core that are examined as pockets; it doubles for each further one";
     polygon_most_pockets: usize = 1_000, 0..=2_000, "the most pockets in a proof";

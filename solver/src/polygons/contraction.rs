@@ -5,48 +5,29 @@
 //! [pockets](super::pockets). Smaller pieces leave more corners for a pocket to escape to.
 
 use melt_data::Work;
-use melt_geometry::{Edge, PointId, PointSet, Triangle};
 
+use super::decision::{Decision, Verdict, WIDTHS, certificate};
 use super::filling::{Filling, Table, fill, width_for};
 use super::pockets::Pockets;
 use crate::effort::Effort;
-use crate::instance::Cutoff;
-use crate::parameters::Parameters;
 
-pub(super) enum Verdict {
-    /// In the order of [`fill`].
-    Found(Vec<Triangle>),
-    /// By these pockets of a certificate.
-    Refuted(Vec<[u32; 2]>),
-    Unknown,
-}
-
-/// Whether the polygon can be filled with diagonals that are longer than `forbidden`.
-pub(super) fn decide(
-    points: &PointSet,
-    corners: &[PointId],
-    forbidden: Edge,
-    parameters: &Parameters,
-    effort: &Effort,
-) -> Verdict {
-    let is_long = Cutoff::UpTo(forbidden).long_pairs_by_length(points);
-    let mut pockets = Pockets::new(points, corners, forbidden, parameters);
+pub(super) fn verdict(decision: &Decision, effort: &Effort) -> Verdict {
+    let &Decision { points, parameters, ref corners, round, .. } = decision;
+    let is_long = decision.is_long();
+    // Later rounds leave the rest to their wide beams.
+    let round = round.min(1);
+    let count = parameters.polygon_contractions * (2 + round) / 2;
+    let mut pockets = Pockets::new(decision);
     let first = (parameters.polygon_first_span * corners.len() as f64) as usize;
     let spans = std::iter::successors(Some(first), |it| {
         Some(it / parameters.polygon_span_shrinkage)
     });
-    for span in spans.take(parameters.polygon_contractions).take_while(|&it| it >= 2) {
+    for span in spans.take(count).take_while(|&it| it >= 2) {
         let closes = |start: usize, end: usize| {
             end - start <= span && is_long(corners[start], corners[end])
         };
-        let table = Table::new(
-            points,
-            corners,
-            closes,
-            parameters.polygon_contraction_width,
-            effort,
-        );
-        let Some(places) = fewest_pieces(&table, corners.len()) else { break };
+        let table = Table::new(points, corners, closes, WIDTHS[round], effort);
+        let Some(places) = fewest_pieces(&table, corners.len()) else { continue };
         let core = Vec::from_iter(places.iter().map(|&at| corners[at]));
         let width = width_for(Work::from_units(parameters.polygon_core_work), core.len());
         if let Filling::Found(mut triangles) =
@@ -63,7 +44,7 @@ pub(super) fn decide(
         };
         let tight = Vec::from_iter(places.windows(3).filter(is_tight).map(|it| it[1]));
         if let Some(pockets) = pockets.refute_among(&tight, span / 2, effort) {
-            return Verdict::Refuted(pockets);
+            return Verdict::Refuted(certificate(corners, pockets));
         }
     }
     Verdict::Unknown

@@ -1,27 +1,18 @@
 //! The best triangulation of one face that is a polygon.
-//!
-//! Every piece grows from an ear, and none holds the closing side. Above the optimum, pieces
-//! often grow large from one place only. So the closing side is put there: first at the
-//! longest ear, and after each failure at the ear that the largest piece has grown from.
 
 use melt_geometry::{Edge, HalfEdge, Mesh, PointId, PointSet, Triangle};
 
-use super::contraction::{Verdict, decide};
-use super::filling::{Filling, fill};
+use super::decision::{Decision, Verdict, WIDTHS, certificate};
 use crate::Certificate;
 use crate::effort::{Effort, Step};
 use crate::instance::{Cutoff, Instance, rough_length};
 use crate::parameters::Parameters;
 use crate::surrounding::Surrounding;
 
-/// The widths of the beam, in the order in which they are tried.
-const WIDTHS: [usize; 6] = [4, 16, 64, 256, 2_048, usize::MAX];
 /// Corners look around if a sample says that they see no more in all. The verifier allows
 /// several times as many.
 const MOST_SEEN: usize = 10_000_000;
 const SAMPLED_CORNERS: usize = 61;
-/// Lengths within this factor are not told apart by bisection.
-const LEAST_GAP: f64 = 1.0 + 1e-12;
 
 pub(super) struct Face<'a> {
     points: &'a PointSet,
@@ -33,9 +24,6 @@ pub(super) struct Face<'a> {
     /// The best triangles so far, and their shortest diagonal.
     pub triangles: Vec<Triangle>,
     pub shortest: Edge,
-    /// Whether diagonals are tested for visibility. The answer is the same without, but in a
-    /// spiral most pieces then overlap themselves.
-    looks: bool,
 }
 
 impl<'a> Face<'a> {
@@ -70,7 +58,6 @@ impl<'a> Face<'a> {
             corners,
             triangles,
             shortest,
-            looks: false,
         })
     }
 
@@ -88,120 +75,75 @@ impl<'a> Face<'a> {
         let mut refutation = None;
         if goal.includes(points.compare(ear, goal.limit())) {
             goal = Cutoff::Below(ear);
-            refutation = Some((ear, self.certificate(Vec::new())));
+            refutation = Some((ear, certificate(&self.corners, Vec::new())));
         }
         self.climb(goal, effort).or(refutation)
     }
 
-    fn certificate(&self, pockets: Vec<[u32; 2]>) -> Certificate {
-        Certificate::Polygon {
-            side: [self.corners[self.corners.len() - 1], self.corners[0]],
-            pockets,
-        }
-    }
-
-    /// Returns the lowest upper bound that it proves.
+    /// Bisects. Returns the lowest upper bound that it proves.
     fn climb(
         &mut self,
         mut goal: Cutoff,
         effort: &Effort,
     ) -> Option<(Edge, Certificate)> {
-        let points = self.points;
+        let Face { points, parameters, .. } = *self;
         let mut refutation = None;
-        let mut failures = 0;
-        // The length at which this width and closing side have failed.
-        let mut too_long = rough_length(points, goal.limit());
-        while goal.is_short(points, self.shortest)
-            && !effort.should_stop()
-            && let Some(&width) =
-                WIDTHS.get(failures / self.parameters.polygon_sides_per_width)
-        {
-            match self.beat(0.0, width, effort) {
-                Filling::Impossible => {
-                    return Some((self.shortest, self.certificate(Vec::new())));
+        let mut looks = false;
+        for round in 0..WIDTHS.len() {
+            let mut too_long = goal.limit();
+            // Its triangles are often optimal as they come, and beating them is tried first.
+            let mut unknown = Vec::new();
+            let mut next = Some(self.shortest);
+            while let Some(forbidden) = next
+                && unknown.len() < parameters.polygon_round_failures
+            {
+                if !goal.is_short(points, self.shortest) || effort.should_stop() {
+                    return refutation;
                 }
-                Filling::Unknown { ear } => {
-                    failures += 1;
-                    self.corners.rotate_left(ear + 1 + failures % 2);
-                    if failures == 1 {
-                        self.looks = self.sees_little();
-                        refutation = self.climb_by_contraction(&mut goal, effort);
+                let corners = self.corners.clone();
+                let decision =
+                    Decision { points, parameters, corners, forbidden, round, looks };
+                match decision.verdict(effort) {
+                    Verdict::Found(triangles) => self.adopt(triangles),
+                    Verdict::Refuted(certificate) => {
+                        (goal, too_long) = (Cutoff::Below(forbidden), forbidden);
+                        refutation = Some((forbidden, certificate));
                     }
-                    too_long = rough_length(points, goal.limit());
-                }
-                Filling::Found(triangles) => {
-                    self.adopt(triangles);
-                    // Each triangulation that is found may be barely better, so bisect.
-                    let reached = rough_length(points, self.shortest);
-                    if too_long > LEAST_GAP * reached {
-                        let middle = reached.sqrt() * too_long.sqrt();
-                        match self.beat(middle, width, effort) {
-                            Filling::Found(triangles) => self.adopt(triangles),
-                            _ => too_long = middle,
+                    Verdict::Unknown => {
+                        unknown.push(forbidden);
+                        if forbidden != self.shortest {
+                            too_long = forbidden;
                         }
                     }
                 }
+                let step = Some(self.shortest).filter(|it| !unknown.contains(it));
+                next = self.half_way_to(too_long).or(step);
             }
+            looks = looks || round == 0 && self.sees_little();
         }
         refutation
     }
 
-    /// Tries in turn to beat its triangles, and a threshold half way to the `goal`. Returns the
-    /// lowest upper bound that it proves, which becomes the goal.
-    fn climb_by_contraction(
-        &mut self,
-        goal: &mut Cutoff,
-        effort: &Effort,
-    ) -> Option<(Edge, Certificate)> {
-        let points = self.points;
-        // An upper bound must be a pair of points, and is mostly an ear.
-        let ears = (0..self.corners.len()).filter_map(|at| self.ear(at));
-        let mut open = Vec::from_iter(ears.filter(|&it| goal.is_short(points, it)));
-        points.sort_by_length(&mut open);
-        let mut refutation = None;
-        for leaps in [false, true].into_iter().cycle() {
-            if !goal.is_short(points, self.shortest) || effort.should_stop() {
-                break;
-            }
-            open.retain(|&it| points.compare(it, self.shortest).is_gt());
-            let middle = open.get(open.len() / 2).copied().filter(|_| leaps);
-            let forbidden = middle.unwrap_or(self.shortest);
-            match decide(points, &self.corners, forbidden, self.parameters, effort) {
-                Verdict::Found(triangles) => {
-                    self.adopt(triangles);
-                    continue;
-                }
-                Verdict::Refuted(pockets) => {
-                    *goal = Cutoff::Below(forbidden);
-                    refutation = Some((forbidden, self.certificate(pockets)));
-                }
-                Verdict::Unknown if middle.is_none() => break,
-                Verdict::Unknown => {}
-            }
-            open.retain(|&it| points.compare(it, forbidden).is_lt());
-        }
-        refutation
-    }
-
-    /// Looks for better triangles, whose diagonals also have about this `length`.
-    fn beat(&self, length: f64, width: usize, effort: &Effort) -> Filling {
-        let is_better = Cutoff::UpTo(self.shortest).long_pairs_by_length(self.points);
-        let mut view = (PointId::MAX, Vec::new());
-        let mut is_visible = |a, b| {
-            if view.0 != a {
-                view = (a, self.points.visible_from(a));
-                Step::NEIGHBOUR.spend(view.1.len());
-            }
-            view.1.binary_search(&b).is_ok()
+    /// A pair about half way from its shortest diagonal to `too_long`, of those that are likely
+    /// to be the optimum: ears, its diagonals, and those that could replace the shortest.
+    fn half_way_to(&self, too_long: Edge) -> Option<Edge> {
+        let Face { points, corners, shortest, .. } = self;
+        let ears = (0..corners.len()).filter_map(|at| self.ear(at));
+        let diagonals = self.triangles.iter().map(|&[a, _, b]| Edge::new(a, b));
+        let rivals = shortest.ends().into_iter().flat_map(|end| {
+            corners
+                .iter()
+                .filter(move |&&it| it != end)
+                .map(move |&it| Edge::new(end, it))
+        });
+        let is_open = |&it: &Edge| {
+            points.compare(it, *shortest).is_gt() && points.compare(it, too_long).is_lt()
         };
-        let allows = |a, b| {
-            let [x, y] = self.points.offset(a, b);
-            x * x + y * y >= length * length
-                && is_better(a, b)
-                && (!self.looks || is_visible(a, b))
-        };
-        let effort = effort.share(self.parameters.polygon_run_share);
-        fill(self.points, &self.corners, allows, width, &effort)
+        let [low, high] = [*shortest, too_long].map(|it| rough_length(points, it));
+        let middle = low.sqrt() * high.sqrt();
+        let offset = |&it: &Edge| (rough_length(points, it) - middle).abs().to_bits();
+        Step::SCAN.spend(corners.len());
+        ears.chain(diagonals).chain(rivals).filter(is_open).min_by_key(offset)
     }
 
     fn adopt(&mut self, triangles: Vec<Triangle>) {

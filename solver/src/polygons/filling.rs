@@ -5,8 +5,8 @@
 //! that glue to the boundary always tile it, so it needs no test of visibility.
 //!
 //! Where corners see many others, the pieces are quadratically many. A beam then keeps
-//! the nearest and the farthest of each start, which finds triangulations but refutes
-//! nothing.
+//! the nearest and the farthest of each start, and samples between them for when those come
+//! to a dead end. That finds triangulations, but refutes nothing.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -24,15 +24,20 @@ const BYTES_PER_PIECE: usize = 24;
 /// Queueing and measuring a piece takes about as long as trying this many triangles.
 const STEPS_PER_PIECE: usize = 30;
 const STEPS_PER_SQUARED_WIDTH: usize = 16;
+/// Along a smooth wall, each start could fan out to thousands of corners. Beyond this mean,
+/// starts go without fans until it is met again.
+const PIECES_PER_WIDTH: usize = 6;
 const STARTS_BETWEEN_STOPS: usize = 16;
 const NO_APEX: u32 = u32::MAX;
 
 pub(super) enum Filling {
     Found(Vec<Triangle>),
     Impossible,
-    /// The largest piece has grown from the ear that starts at this corner.
+    /// The largest piece has `span` sides, and has grown from the `ear` that starts at this
+    /// corner.
     Unknown {
         ear: usize,
+        span: usize,
     },
 }
 
@@ -68,7 +73,7 @@ pub(super) fn fill(
     match table.read_off(0, last) {
         Some(triangles) => Filling::Found(triangles),
         None if table.is_complete => Filling::Impossible,
-        None => Filling::Unknown { ear: table.deepest_ear() },
+        None => table.largest_piece(),
     }
 }
 
@@ -100,6 +105,10 @@ impl<'a> Table<'a> {
             {
                 return Table { is_complete: false, ..table };
             }
+            let share = width.saturating_mul(PIECES_PER_WIDTH * (last - start));
+            let may_fan = first <= share || start == 0;
+            let stride = table.stride(start + 1, width);
+            let is_sample = |end: usize| end & (stride - 1) == 0;
             let mut steps = 0;
             reached.push(Reverse(start + 1));
             while let Some(Reverse(end)) = reached.pop() {
@@ -110,9 +119,16 @@ impl<'a> Table<'a> {
                 }
                 if table.pieces.len() - first >= width && reached.len() >= width {
                     table.is_complete = false;
+                    if is_sample(end) {
+                        table.pieces.push(Piece { end: end as u32, apex });
+                    }
                     continue;
                 }
                 table.pieces.push(Piece { end: end as u32, apex });
+                if !may_fan && table.pieces.len() - first > width {
+                    table.is_complete = false;
+                    continue;
+                }
                 let row = &table.pieces[table.rows[end].clone()];
                 let (nearest, others) = row.split_at(width.min(row.len()));
                 let (dropped, farthest) =
@@ -120,7 +136,15 @@ impl<'a> Table<'a> {
                 table.is_complete &= dropped.is_empty();
                 steps += nearest.len() + farthest.len();
                 let [a, b] = [corners[start], corners[end]];
-                for far in nearest.iter().chain(farthest).map(|it| it.end as usize) {
+                let between = if end == start + 1 { dropped } else { &[] };
+                steps += between.len();
+                let between = between.iter().filter(|it| is_sample(it.end as usize));
+                for far in nearest
+                    .iter()
+                    .chain(between)
+                    .chain(farthest)
+                    .map(|it| it.end as usize)
+                {
                     if apexes[far] == NO_APEX && points.turns_left(a, b, corners[far]) {
                         apexes[far] = end as u32;
                         reached.push(Reverse(far));
@@ -134,8 +158,20 @@ impl<'a> Table<'a> {
     }
 
     /// Those of the pieces from `start`, rising. The first is that of its side.
-    pub fn ends(&self, start: usize) -> impl DoubleEndedIterator<Item = usize> {
+    pub fn ends(
+        &self,
+        start: usize,
+    ) -> impl DoubleEndedIterator<Item = usize> + ExactSizeIterator {
         self.row(start as u32).iter().map(|piece| piece.end as usize)
+    }
+
+    /// The distance between `width` samples of a row. As a power of two, it picks the same ends
+    /// from one row to the next.
+    fn stride(&self, start: usize, width: usize) -> usize {
+        let mut ends = self.ends(start).skip(1);
+        let extent =
+            ends.next().zip(ends.next_back()).map_or(0, |(low, high)| high - low);
+        (extent / width).next_power_of_two()
     }
 
     fn row(&self, start: u32) -> &[Piece] {
@@ -147,20 +183,21 @@ impl<'a> Table<'a> {
         Some(row[row.binary_search_by_key(&end, |it| it.end).ok()?].apex)
     }
 
-    /// Goes down from the largest piece, always into the larger part.
-    fn deepest_ear(&self) -> usize {
+    /// Goes down from it to an ear, always into the larger part.
+    fn largest_piece(&self) -> Filling {
         let starts = 0..self.corners.len() as u32;
         let pieces =
             starts.filter_map(|start| Some((start, self.row(start).last()?.end)));
         let (mut start, mut end) =
             pieces.max_by_key(|(start, end)| end - start).unwrap_or((0, 0));
+        let span = (end - start) as usize;
         while end > start + 2
             && let Some(apex) = self.apex(start, end)
         {
             (start, end) =
                 if apex - start > end - apex { (start, apex) } else { (apex, end) };
         }
-        start as usize
+        Filling::Unknown { ear: start as usize, span }
     }
 
     /// The triangles of a piece. Each has the diagonal that closes it from its last corner to

@@ -5,6 +5,7 @@
 //! with long diagonals, and both finding and refuting that involve all of it.
 
 mod contraction;
+mod decision;
 mod face;
 mod filling;
 mod pockets;

@@ -7,18 +7,13 @@
 use std::collections::BTreeMap;
 
 use melt_data::Work;
-use melt_geometry::{Edge, PointId, PointSet};
 
+use super::decision::Decision;
 use super::filling::Table;
 use crate::effort::{Effort, Step};
-use crate::instance::Cutoff;
-use crate::parameters::Parameters;
 
 pub(super) struct Pockets<'a> {
-    points: &'a PointSet,
-    corners: &'a [PointId],
-    forbidden: Edge,
-    parameters: &'a Parameters,
+    decision: &'a Decision<'a>,
     /// By their places.
     found: BTreeMap<usize, Pocket>,
     /// The corners to examine next. It starts low, since a later core may yet be filled.
@@ -32,14 +27,9 @@ struct Pocket {
 }
 
 impl<'a> Pockets<'a> {
-    pub fn new(
-        points: &'a PointSet,
-        corners: &'a [PointId],
-        forbidden: Edge,
-        parameters: &'a Parameters,
-    ) -> Pockets<'a> {
-        let (found, allowance) = (BTreeMap::new(), parameters.polygon_first_pockets);
-        Pockets { points, corners, forbidden, parameters, found, allowance }
+    pub fn new(decision: &'a Decision) -> Pockets<'a> {
+        let allowance = decision.parameters.polygon_first_pockets;
+        Pockets { decision, found: BTreeMap::new(), allowance }
     }
 
     /// Examines some of the `places`. Once that refutes the threshold, returns the places and
@@ -50,8 +40,8 @@ impl<'a> Pockets<'a> {
         reach: usize,
         effort: &Effort,
     ) -> Option<Vec<[u32; 2]>> {
-        let bytes = size_of::<usize>() * self.corners.len();
-        let most = effort.room_for(bytes, self.parameters.polygon_most_pockets);
+        let bytes = size_of::<usize>() * self.decision.corners.len();
+        let most = effort.room_for(bytes, self.decision.parameters.polygon_most_pockets);
         // In this order, the first few are spread evenly.
         let mut order = Vec::from_iter(0..places.len());
         order.sort_unstable_by_key(|at| at.reverse_bits());
@@ -78,9 +68,9 @@ impl<'a> Pockets<'a> {
     /// The corner at `place` as a pocket, with the largest reach up to `most` that is quick to
     /// check.
     fn examine(&self, place: usize, most: usize, effort: &Effort) -> Option<Pocket> {
-        let (points, count) = (self.points, self.corners.len());
-        let corner = |ahead: usize| self.corners[(place + ahead) % count];
-        let is_long = Cutoff::UpTo(self.forbidden).long_pairs_by_length(points);
+        let (points, count) = (self.decision.points, self.decision.corners.len());
+        let corner = |ahead: usize| self.decision.corners[(place + ahead) % count];
+        let is_long = self.decision.is_long();
         let visible = points.visible_from(corner(0));
         let mut is_visible = vec![false; points.rows()];
         visible.iter().for_each(|&id| is_visible[id as usize] = true);
@@ -96,8 +86,8 @@ impl<'a> Pockets<'a> {
             let behind = seen.iter().map(|&it| count - it).find(|&it| it <= reach)?;
             let near = Vec::from_iter((count - behind..=count + ahead).map(corner));
             let closes = |start: usize, end: usize| is_long(near[start], near[end]);
-            let effort =
-                effort.within(Work::from_units(self.parameters.polygon_pocket_work));
+            let effort = effort
+                .within(Work::from_units(self.decision.parameters.polygon_pocket_work));
             let table = Table::new(points, &near, closes, usize::MAX, &effort);
             if (0..behind).any(|it| table.ends(it).next_back() > Some(behind)) {
                 return None;
@@ -107,14 +97,22 @@ impl<'a> Pockets<'a> {
             }
             reach = ahead.max(behind) / 2;
         }
-        let is_escape =
-            |&it: &usize| it.min(count - it) > reach && is_long(corner(0), corner(it));
+        // Either side of a diagonal has an ear.
+        let is_ear = |&it: &usize| {
+            let [a, b, c] = [it - 1, it, it + 1].map(corner);
+            is_long(a, c) && points.turns_left(a, b, c)
+        };
+        let first = (1..count).find(is_ear).unwrap_or(count);
+        let last = (1..count).rfind(is_ear).unwrap_or(0);
+        Step::PIECE.spend(4 * (first + count - last));
+        let far = first.max(reach) + 1..last.min(count - reach);
+        let is_escape = |it: &usize| far.contains(it) && is_long(corner(0), corner(*it));
         Some(Pocket { reach, escapes: seen.into_iter().filter(is_escape).collect() })
     }
 
     /// Whether some pocket loses all its escapes, by bounds consistency.
     fn must_cross(&self) -> bool {
-        let count = self.corners.len();
+        let count = self.decision.corners.len();
         let mut left =
             Vec::from_iter(self.found.iter().map(|(&at, it)| (at, &it.escapes[..])));
         let total =

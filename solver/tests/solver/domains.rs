@@ -203,23 +203,47 @@ fn preprocessing_proves_a_spiral_of_many_turns() {
     assert!(verified(&points, &solution).optimal_proved);
 }
 
-#[test]
-fn preprocessing_proves_polygons_with_too_many_pieces() {
+fn flower(corners: u32, lobes: f64) -> Vec<[i64; 2]> {
     let mut random = fastrand::Rng::with_seed(1);
-    let petal = |at: u32| {
-        let angle = std::f64::consts::TAU * (f64::from(at) + random.f64()) / 20_000.0;
-        let radius = 1e12 * (1.0 + 0.3 * libm::sin(50.0 * angle));
+    let corner = |at: u32| {
+        let turn = (f64::from(at) + random.f64()) / f64::from(corners);
+        let angle = std::f64::consts::TAU * turn;
+        let radius = 1e12 * (1.0 + 0.3 * libm::sin(lobes * angle));
         let (sine, cosine) = libm::sincos(angle);
         [cosine, sine].map(|part| (radius * part) as i64)
     };
-    let flower = Vec::from_iter((0..20_000).map(petal));
-    for rows in [flower, rounded(20_000, [1e12, 1e12], 2e-3, 1)] {
+    (0..corners).map(corner).collect()
+}
+
+#[test]
+fn preprocessing_proves_polygons_with_too_many_pieces() {
+    let flowers = [3.0, 4.0, 5.0, 50.0].map(|lobes| flower(20_000, lobes));
+    let circles = [2e-3, 2e-5].map(|noise| rounded(20_000, [1e12, 1e12], noise, 1));
+    for (at, rows) in flowers.into_iter().chain(circles).enumerate() {
         let points = polygon(&rows);
         let mut strategy = Strategy::default();
         strategy.settings.insert("polygon-work".into(), "3".into());
         let solution = preprocess(&points, &strategy, &Control::default());
-        assert!(verified(&points, &solution).optimal_proved);
+        assert!(verified(&points, &solution).optimal_proved, "{at}");
     }
+}
+
+#[test]
+fn the_ears_of_a_winding_band_do_not_hold_its_lower_bound_down() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut bank = |height: f64| {
+        Vec::from_iter((0..10_000).map(|at| {
+            let x = (f64::from(at) + random.f64()) / 1_000.0;
+            [x, libm::sin(3.0 * x) + height].map(|it| (1e12 * it) as i64)
+        }))
+    };
+    let rows = Vec::from_iter(bank(0.0).into_iter().chain(bank(1.0).into_iter().rev()));
+    let points = polygon(&rows);
+    let mut strategy = Strategy::default();
+    strategy.settings.insert("polygon-work".into(), "3".into());
+    let solution = preprocess(&points, &strategy, &Control::default());
+    assert!(verified(&points, &solution).upper_proved);
+    assert!(solution.lower.length() > 0.9 * solution.upper.length());
 }
 
 #[test]
@@ -231,6 +255,7 @@ fn contraction_and_pockets_agree_with_the_whole_dynamic_program() {
         let [whole, contracted] = ["0", "7"].map(|contractions| {
             let mut strategy = Strategy::default();
             strategy.settings.insert("polygon-contractions".into(), contractions.into());
+            strategy.settings.insert("polygon-runs".into(), "1".into());
             preprocess(&points, &strategy, &Control::default())
         });
         assert_eq!(contracted.lower.squared, whole.lower.squared);

@@ -99,8 +99,16 @@ fn escapes(
     };
     parts::list(facts, &near, 0, leaves_open, || stage.poll())?;
 
+    // The part on either side of a diagonal has an ear.
+    let is_ear = |&tip: &usize| {
+        is_long(tip - 1, tip + 1)
+            && facts.points.turns_left(corner(tip - 1), corner(tip), corner(tip + 1))
+    };
+    let first_ear = (1..count).find(is_ear).unwrap_or(count);
+    let last_ear = (1..count).rfind(is_ear).unwrap_or(0);
+    let far = first_ear.max(reach) + 1..last_ear.min(count - reach);
     let mut escapes = Vec::new();
-    for ahead in (reach + 1..count - reach).filter(|&it| sees(it) && is_long(0, it)) {
+    for ahead in far.filter(|&it| sees(it) && is_long(0, it)) {
         memory::push(&mut escapes, ahead as u32)?;
     }
     Ok(escapes)
