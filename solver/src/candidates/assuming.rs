@@ -57,6 +57,8 @@ impl CandidateSet {
     /// Of the candidates that have gone beyond the first `known`, those that go whichever of
     /// the `rivals` fills their slot. `None` if each leads to a conflict. With little `reach`,
     /// it finds only some of them. Once `effort` says stop, the answer means nothing.
+    ///
+    /// It leaves the set in its last case.
     pub(super) fn always_gone(
         &mut self,
         rivals: &[Candidate],
@@ -71,7 +73,7 @@ impl CandidateSet {
             gone.retain(|&candidate| !case.has(candidate));
             Step::INTERSECT.spend(before);
         };
-        self.for_a_moment(|set| set.narrow_down(rivals, reach, effort, &mut visit));
+        self.narrow_down(rivals, reach, effort, &mut visit);
         always_gone
     }
 
@@ -100,12 +102,21 @@ impl CandidateSet {
     }
 
     /// Brings back what `change` removes.
-    fn for_a_moment(&mut self, change: impl FnOnce(&mut CandidateSet)) {
+    pub(super) fn for_a_moment<T>(
+        &mut self,
+        change: impl FnOnce(&mut CandidateSet) -> T,
+    ) -> T {
         let mut mark = self.mark();
         self.copy_if_wanted(&mut mark);
-        change(self);
+        let result = change(self);
         self.go_back(&mark);
         self.copies.spare.extend(mark.nodes);
+        result
+    }
+
+    /// A fork cannot know yet that its first removals will be large.
+    pub(super) fn expect_large_removals(&mut self) {
+        self.copies.wanted = MARKS_COPIED;
     }
 
     fn mark(&self) -> Mark {

@@ -109,6 +109,7 @@ impl CandidateSet {
                 [(first, second), (second, first)].map(half).into(),
             );
         }
+        set.expect_large_removals();
         let gone = set.always_gone(kept, self.removed.len(), usize::MAX, effort);
         let finding = gone.map_or(Finding::Nothing, |gone| {
             let mut bits = CandidateBits::default();

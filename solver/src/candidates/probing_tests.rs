@@ -39,8 +39,15 @@ fn halving_a_slot_finds_what_its_single_candidates_do_and_a_look_ahead_part_of_t
             });
             let [ahead, whole] = [5, usize::MAX].map(|reach| {
                 BTreeSet::from_iter(
-                    set.always_gone(&slot.candidates, set.removed.len(), reach, &effort)
-                        .unwrap(),
+                    set.for_a_moment(|set| {
+                        set.always_gone(
+                            &slot.candidates,
+                            set.removed.len(),
+                            reach,
+                            &effort,
+                        )
+                    })
+                    .unwrap(),
                 )
             });
             assert_eq!(whole, expected);

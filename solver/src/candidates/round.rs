@@ -85,14 +85,19 @@ impl CandidateSet {
         effort: &Effort,
     ) -> Findings {
         let known = self.removed.len();
-        let probe =
-            |slot: &Slot| self.always_gone(&slot.candidates, known, usize::MAX, effort);
+        let probe = |slot: &Slot| {
+            self.for_a_moment(|set| {
+                set.always_gone(&slot.candidates, known, usize::MAX, effort)
+            })
+        };
         let gone = slots.iter().map(probe).collect();
-        let look = |&centre: &usize| self.look_ahead(centre, parameters, effort);
+        let look = |&centre: &usize| {
+            self.for_a_moment(|set| set.look_ahead(centre, parameters, effort))
+        };
         (gone, round.looked_at.iter().map(look).collect())
     }
 
-    /// A probe that follows each case only a little way.
+    /// A probe that follows each case only a little way. It leaves the set in the last one.
     pub(super) fn look_ahead(
         &mut self,
         centre: usize,
