@@ -34,8 +34,17 @@ def least_length(rig: Rig) -> Iterator[str]:
 
 
 def polygons(rig: Rig) -> Iterator[str]:
-    """Simple polygons that are star-shaped around the origin."""
+    """Simple polygons: some that are star-shaped around the origin, and a winding band."""
     generator = random.Random(1)
+
+    def solve(name: str, ring: list[tuple[float, float]]) -> str:
+        geometry = {"type": "Polygon", "coordinates": [[*ring, ring[0]]]}
+        path = rig.write(f"{name}.geojson", json.dumps(geometry))
+        return str(rig.solve(path, 60, "--constrained"))
+
+    def bank(height: float) -> list[tuple[float, float]]:
+        places = [20 * (at + generator.random()) / CORNERS for at in range(CORNERS // 2)]
+        return [(x, height + math.sin(3 * x)) for x in places]
 
     def noisy(depth: float) -> Callable[[float], float]:
         return lambda _: generator.uniform(1 - depth, 1)
@@ -54,6 +63,5 @@ def polygons(rig: Rig) -> Iterator[str]:
             2 * math.pi * (at + generator.random()) / CORNERS for at in range(CORNERS)
         ]
         ring = [(r * math.cos(a), r * math.sin(a)) for a in angles for r in [radius(a)]]
-        geometry = {"type": "Polygon", "coordinates": [[*ring, ring[0]]]}
-        path = rig.write(f"{name}.geojson", json.dumps(geometry))
-        yield str(rig.solve(path, 60, "--constrained"))
+        yield solve(name, ring)
+    yield solve("band", bank(0) + bank(1)[::-1])

@@ -26,22 +26,29 @@ impl WorkingSet {
         let series = self.series_of(row.id);
         let mut portfolio = self.portfolio(row);
         let outcome = &answer.outcome;
+        let others = self.tests_of(row.id).into_iter().map(|(other, _)| other);
+        // One whose lease has run out may still be at work.
+        let begun =
+            Vec::from_iter(others.filter(|it| it.id != task.id && it.token.is_some()));
+        let has_parts = begun.iter().any(Task::is_part);
+        let earlier = portfolio.now;
         let tightened = portfolio.absorb(task.test.as_ref(), outcome, answer.out_of_time);
+        // Nothing waits for a test that finds nothing beside the parts. On a faster core, it
+        // would set their clocks forward and cut their slice short.
+        let is_on_critical_path =
+            !has_parts || task.is_part() || tightened.lower || tightened.upper;
+        let now = if is_on_critical_path { portfolio.now } else { earlier };
         // One task that has not counted its work leaves the whole unknown.
         let before =
             if task.test.is_some() { row.measures.total_work } else { Some(0.0) };
         let total = before.filter(|_| answer.counts_work).map(Work::from_units);
         let uncounted = outcome.total_work - Work::from_units(task.counted_work);
         row.measures.total_work = total.map(|total| (total + uncounted).units());
-        row.measures.work = total.map(|_| portfolio.now.units());
+        row.measures.work = total.map(|_| now.units());
         add_processor_time(row, task, worker, answer.cpu_seconds);
         row.seconds = row.seconds.max(task.spent + answer.seconds);
         row.timings.add(&outcome.timings);
         row.peak_memory = row.peak_memory.max(answer.peak_memory).max(task.peak_memory);
-        let others = self.tests_of(row.id).into_iter().map(|(other, _)| other);
-        // One whose lease has run out may still be at work.
-        let begun =
-            Vec::from_iter(others.filter(|it| it.id != task.id && it.token.is_some()));
         if !series.settings.runs_command() {
             let running = begun.iter().filter(|other| other.worker.is_some()).count();
             row.threads = row.threads.max(Some(running as i32 + 1));
@@ -52,7 +59,7 @@ impl WorkingSet {
             sign(row, task, worker);
         }
         // Parts that exchange additions must all have started from the same progress.
-        if !outcome.progress.is_empty() && !begun.iter().any(Task::is_part) {
+        if !outcome.progress.is_empty() && !has_parts {
             let [lower, upper] = portfolio.bracket.indices();
             held.progress.merge(&outcome.progress);
             held.progress.keep_between(lower, upper);

@@ -1,7 +1,7 @@
 //! The transitions on one instance's rows, without a database.
 
 use melt_data::{Bound, Certificate, Engine, HeuristicBounds};
-use melt_data::{Outcome, Progress, Work};
+use melt_data::{Outcome, Progress, Test, TestKind, Work};
 use melt_geometry::{Decimal, Edge};
 use melt_proto::v1;
 
@@ -313,6 +313,38 @@ fn with_a_work_limit_no_test_follows_the_shard_and_a_retry_starts_afresh() {
         set.answer_next("a", cut_short);
         assert_eq!((set.first().status, set.widen(FIRST, 4, true)), (Status::Bounded, 0));
         assert_eq!((set.retry(FIRST), set.results.is_empty()), (is_retried, is_retried));
+    }
+}
+
+#[test]
+fn beside_a_part_only_a_test_that_moves_a_bound_is_on_the_critical_path() {
+    let costing = |units, mut answer: CheckedAnswer| {
+        let work = Work::from_units(units);
+        (answer.outcome.work, answer.outcome.total_work) = (work, work);
+        CheckedAnswer { counts_work: true, ..answer }
+    };
+    for (beside, lower, work) in [
+        (TestKind::Probing, None, 1.0),
+        (TestKind::Probing, Some(6), 9.0),
+        (TestKind::Restart, None, 9.0),
+    ] {
+        let mut set = sweep(1);
+        set.answer_next("a", costing(1.0, answer(Some(5), Some((20, proof())))));
+        set.tasks.clear();
+        for (id, kind) in [(1, beside), (2, TestKind::LocalSearch)] {
+            let (id, start) = (TaskId(id), Work::from_units(1.0));
+            let test = Some(Test { start, ..Test::new(10, kind, Engine::Cadical) });
+            set.put(Task {
+                id,
+                count: 1,
+                test,
+                token: Some(Token(1)),
+                ..Task::default()
+            });
+        }
+        set.answer_next("b", costing(8.0, answer(lower, None)));
+        let measures = &set.first().measures;
+        assert_eq!([measures.work, measures.total_work], [Some(work), Some(9.0)]);
     }
 }
 

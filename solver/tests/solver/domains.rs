@@ -217,8 +217,9 @@ fn flower(corners: u32, lobes: f64) -> Vec<[i64; 2]> {
 
 #[test]
 fn preprocessing_proves_polygons_with_too_many_pieces() {
-    let flowers = [3.0, 4.0, 5.0, 50.0].map(|lobes| flower(20_000, lobes));
-    let circles = [2e-3, 2e-5].map(|noise| rounded(20_000, [1e12, 1e12], noise, 1));
+    let flowers = [(20_000, 50.0), (40_000, 3.0)].map(|it| flower(it.0, it.1));
+    let circles = [(20_000, 2e-3), (40_000, 1e-5)]
+        .map(|(corners, noise)| rounded(corners, [1e12, 1e12], noise, 1));
     for (at, rows) in flowers.into_iter().chain(circles).enumerate() {
         let points = polygon(&rows);
         let mut strategy = Strategy::default();
