@@ -74,6 +74,7 @@ parameters! {
     polygon_run_share: f64 = 0.4, 0.0..=1.0, "the share of what is left that one run of it may take";
     polygon_runs: usize = 3, 1..=1_000, "its runs for one threshold in the first round, and what each round adds";
     polygon_round_failures: usize = 3, 1..=1_000, "thresholds that stay unknown before a round with a wider beam";
+    polygon_listing_work: f64 = 4.0, 0.0..=1e6, "the most work for listing all pieces in the first round; each round doubles it";
     polygon_first_span: f64 = 0.5, 0.0..=0.5, "the share of its corners that a piece of the first contraction may have";
     polygon_span_shrinkage: usize = 2, 2..=1_000, "the factor on that from one contraction to the next";
     polygon_contractions: usize = 5, 0..=100, "contractions that follow in the first round; later ones have half as many again";

@@ -6,12 +6,13 @@
 
 use melt_data::Work;
 
+use super::beam;
 use super::decision::{Decision, Verdict, WIDTHS, certificate};
-use super::filling::{Filling, Table, fill, width_for};
 use super::pockets::Pockets;
+use super::table::Table;
 use crate::effort::Effort;
 
-pub(super) fn verdict(decision: &Decision, effort: &Effort) -> Verdict {
+pub(super) fn verdict(decision: &Decision, effort: &Effort) -> Option<Verdict> {
     let &Decision { points, parameters, ref corners, round, .. } = decision;
     let is_long = decision.is_long();
     // Later rounds leave the rest to their wide beams.
@@ -26,16 +27,19 @@ pub(super) fn verdict(decision: &Decision, effort: &Effort) -> Verdict {
         let closes = |start: usize, end: usize| {
             end - start <= span && is_long(corners[start], corners[end])
         };
-        let table = Table::new(points, corners, closes, WIDTHS[round], effort);
+        let table = beam::table(points, corners, closes, WIDTHS[round], effort);
         let Some(places) = fewest_pieces(&table, corners.len()) else { continue };
         let core = Vec::from_iter(places.iter().map(|&at| corners[at]));
-        let width = width_for(Work::from_units(parameters.polygon_core_work), core.len());
-        if let Filling::Found(mut triangles) =
-            fill(points, &core, &is_long, width, effort)
+        let width =
+            beam::width_for(Work::from_units(parameters.polygon_core_work), core.len());
+        let last = core.len() - 1;
+        let closes = |start, end| end - start == last || is_long(core[start], core[end]);
+        if let Some(mut triangles) =
+            beam::table(points, &core, closes, width, effort).read_off(0, last)
         {
             let pieces = places.windows(2).filter_map(|it| table.read_off(it[0], it[1]));
             triangles.extend(pieces.flatten());
-            return Verdict::Found(triangles);
+            return Some(Verdict::Found(triangles));
         }
         // The other corners of the core only stand where a piece has had to end.
         let is_tight = |it: &&[usize]| {
@@ -44,10 +48,10 @@ pub(super) fn verdict(decision: &Decision, effort: &Effort) -> Verdict {
         };
         let tight = Vec::from_iter(places.windows(3).filter(is_tight).map(|it| it[1]));
         if let Some(pockets) = pockets.refute_among(&tight, span / 2, effort) {
-            return Verdict::Refuted(certificate(corners, pockets));
+            return Some(Verdict::Refuted(certificate(corners, pockets)));
         }
     }
-    Verdict::Unknown
+    None
 }
 
 /// The places at which the fewest pieces meet that lead from the first of so many corners to the

@@ -4,26 +4,33 @@
 //! often grow large from one place only. With the closing side there, all are small and can be
 //! listed. So after each failure it moves to the ear that the largest piece has grown from.
 
+use std::ops::Range;
+
 use melt_data::Work;
 use melt_geometry::{Edge, PointId, PointSet, Triangle};
 
-use super::contraction;
-use super::filling::{Filling, fill};
+use super::table::Table;
+use super::{beam, contraction, listing};
 use crate::Certificate;
 use crate::effort::{Effort, Step};
 use crate::instance::Cutoff;
 use crate::parameters::Parameters;
 
 /// The width of the beam in each round.
-pub(super) const WIDTHS: [usize; 6] = [4, 16, 64, 256, 2_048, usize::MAX];
+pub(super) const WIDTHS: [usize; 5] = [4, 16, 64, 256, 2_048];
 /// All pieces are listed if the beam's largest has under this share of the corners.
 const SMALL_SHARE: f64 = 0.125;
 
 pub(super) enum Verdict {
-    /// In the order of [`fill`].
+    /// In the order of [`Table::read_off`].
     Found(Vec<Triangle>),
     Refuted(Certificate),
-    Unknown,
+}
+
+pub(super) enum Way {
+    Beams,
+    Contraction,
+    Listing,
 }
 
 /// Whether a polygon can be filled with diagonals that are longer than `forbidden`.
@@ -46,49 +53,118 @@ pub(super) fn certificate(corners: &[PointId], pockets: Vec<[u32; 2]>) -> Certif
 }
 
 impl Decision<'_> {
-    pub fn verdict(mut self, effort: &Effort) -> Verdict {
-        let Parameters { polygon_runs, polygon_run_share, polygon_core_work, .. } =
-            *self.parameters;
-        let small = (SMALL_SHARE * self.corners.len() as f64) as usize;
-        let mut lists_all = false;
-        for _ in 0..polygon_runs * (1 + self.round) {
-            let run = effort.share(polygon_run_share);
-            let filling = match lists_all {
-                true => self
-                    .fill(usize::MAX, &run.within(Work::from_units(polygon_core_work))),
-                false => self.fill(WIDTHS[self.round], &run),
+    /// Tries the `ways` in turn. The one that decides moves to the front, for the next threshold.
+    pub fn verdict(&mut self, ways: &mut [Way], effort: &Effort) -> Option<Verdict> {
+        let (at, verdict) = ways.iter().enumerate().find_map(|(at, way)| {
+            let verdict = match way {
+                Way::Beams => self.by_beams(effort),
+                Way::Contraction => contraction::verdict(
+                    self,
+                    &effort.share(self.parameters.polygon_run_share),
+                ),
+                Way::Listing => self.by_listing(effort),
             };
-            match filling {
-                Filling::Found(triangles) => return Verdict::Found(triangles),
-                Filling::Impossible => {
-                    return Verdict::Refuted(certificate(&self.corners, Vec::new()));
-                }
-                Filling::Unknown { ear, span } => {
-                    lists_all = !lists_all && span < small;
-                    if !lists_all {
-                        self.corners.rotate_left(ear + 1 + self.round % 2);
-                    }
-                }
+            Some((at, verdict?))
+        })?;
+        ways[..=at].rotate_right(1);
+        Some(verdict)
+    }
+
+    fn by_beams(&mut self, effort: &Effort) -> Option<Verdict> {
+        let Parameters { polygon_runs, polygon_run_share, .. } = *self.parameters;
+        let small = (SMALL_SHARE * self.corners.len() as f64) as usize;
+        let mut runs = 0..polygon_runs * (1 + self.round);
+        while runs.next().is_some() {
+            let run = effort.share(polygon_run_share);
+            let width = WIDTHS[self.round];
+            let table =
+                beam::table(self.points, &self.corners, self.closes(), width, &run);
+            if let Some(verdict) = self.read(&table) {
+                return Some(verdict);
             }
+            let (mut ear, span) = largest_piece(&table, self.corners.len());
+            if span < small && runs.next().is_some() {
+                let table = self.listing(self.parameters.polygon_core_work, effort);
+                if let Some(verdict) = self.read(&table) {
+                    return Some(verdict);
+                }
+                ear = largest_piece(&table, self.corners.len()).0;
+            }
+            self.corners.rotate_left(ear + 1 + self.round % 2);
         }
-        contraction::verdict(&self, &effort.share(polygon_run_share))
+        None
+    }
+
+    fn by_listing(&self, effort: &Effort) -> Option<Verdict> {
+        let work = self.parameters.polygon_listing_work * (1 << self.round) as f64;
+        self.read(&self.listing(work, effort))
     }
 
     pub fn is_long(&self) -> impl Fn(PointId, PointId) -> bool {
         Cutoff::UpTo(self.forbidden).long_pairs_by_length(self.points)
     }
 
-    fn fill(&self, width: usize, effort: &Effort) -> Filling {
+    fn listing(&self, work: f64, effort: &Effort) -> Table<'_> {
+        let run = effort.share(self.parameters.polygon_run_share);
+        let run = run.within(Work::from_units(work));
+        listing::table(self.points, &self.corners, self.closes(), self.forbidden, &run)
+    }
+
+    /// It is quick if asked about one start after the other.
+    fn closes(&self) -> impl FnMut(usize, usize) -> bool {
         let is_long = self.is_long();
         let mut view = (PointId::MAX, Vec::new());
-        let mut is_visible = |a, b| {
+        let mut is_visible = move |a, b| {
             if view.0 != a {
                 view = (a, self.points.visible_from(a));
                 Step::NEIGHBOUR.spend(view.1.len());
             }
             view.1.binary_search(&b).is_ok()
         };
-        let allows = |a, b| is_long(a, b) && (!self.looks || is_visible(a, b));
-        fill(self.points, &self.corners, allows, width, effort)
+        move |start, end| {
+            let [a, b] = [self.corners[start], self.corners[end]];
+            end - start == self.corners.len() - 1
+                || is_long(a, b)
+                    && !self.leads_outside(start, b)
+                    && (!self.looks || is_visible(a, b))
+        }
     }
+
+    /// Whether the way from a corner to `end` lies beyond the side before it. A fan along the
+    /// opposite wall would sweep on there, anew from each start.
+    fn leads_outside(&self, start: usize, end: PointId) -> bool {
+        let Decision { points, corners, .. } = self;
+        let before = corners[start.checked_sub(1).unwrap_or(corners.len() - 1)];
+        let [corner, after] = [corners[start], corners[start + 1]];
+        points.turns_left(corner, before, end)
+            && (points.turns_left(before, corner, after)
+                || points.turns_left(after, corner, end))
+    }
+
+    fn read(&self, table: &Table) -> Option<Verdict> {
+        let last = self.corners.len() - 1;
+        if !table.has(0, last) {
+            let certificate = certificate(&self.corners, Vec::new());
+            return table.is_complete.then_some(Verdict::Refuted(certificate));
+        }
+        // A listing may have a piece too many.
+        let (triangles, is_long) = (table.read_off(0, last)?, self.is_long());
+        let are_long = triangles[1..].iter().all(|&[a, _, b]| is_long(a, b));
+        are_long.then_some(Verdict::Found(triangles))
+    }
+}
+
+/// The start of the ear that it has grown from, and its number of sides.
+fn largest_piece(table: &Table, corners: usize) -> (usize, usize) {
+    let pieces =
+        (0..corners).filter_map(|start| Some(start..table.ends(start).next_back()?));
+    let Range { mut start, mut end } = pieces.max_by_key(Range::len).unwrap_or_default();
+    let span = end - start;
+    while end > start + 2
+        && let Some(apex) = table.apex(start, end)
+    {
+        (start, end) =
+            if apex - start > end - apex { (start, apex) } else { (apex, end) };
+    }
+    (start, span)
 }

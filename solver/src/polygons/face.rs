@@ -2,7 +2,7 @@
 
 use melt_geometry::{Edge, HalfEdge, Mesh, PointId, PointSet, Triangle};
 
-use super::decision::{Decision, Verdict, WIDTHS, certificate};
+use super::decision::{Decision, Verdict, WIDTHS, Way, certificate};
 use crate::Certificate;
 use crate::effort::{Effort, Step};
 use crate::instance::{Cutoff, Instance, rough_length};
@@ -89,6 +89,7 @@ impl<'a> Face<'a> {
         let Face { points, parameters, .. } = *self;
         let mut refutation = None;
         let mut looks = false;
+        let mut ways = [Way::Beams, Way::Contraction, Way::Listing];
         for round in 0..WIDTHS.len() {
             let mut too_long = goal.limit();
             // Its triangles are often optimal as they come, and beating them is tried first.
@@ -101,15 +102,20 @@ impl<'a> Face<'a> {
                     return refutation;
                 }
                 let corners = self.corners.clone();
-                let decision =
+                let mut decision =
                     Decision { points, parameters, corners, forbidden, round, looks };
-                match decision.verdict(effort) {
-                    Verdict::Found(triangles) => self.adopt(triangles),
-                    Verdict::Refuted(certificate) => {
+                let verdict = decision.verdict(&mut ways, effort);
+                // The closing side that has served is likely to serve again.
+                if verdict.is_some() {
+                    self.corners = decision.corners;
+                }
+                match verdict {
+                    Some(Verdict::Found(triangles)) => self.adopt(triangles),
+                    Some(Verdict::Refuted(certificate)) => {
                         (goal, too_long) = (Cutoff::Below(forbidden), forbidden);
                         refutation = Some((forbidden, certificate));
                     }
-                    Verdict::Unknown => {
+                    None => {
                         unknown.push(forbidden);
                         if forbidden != self.shortest {
                             too_long = forbidden;

@@ -4,11 +4,13 @@
 //! does what local search and windows cannot: a large convex polygon has just two ears
 //! with long diagonals, and both finding and refuting that involve all of it.
 
+mod beam;
 mod contraction;
 mod decision;
 mod face;
-mod filling;
+mod listing;
 mod pockets;
+mod table;
 
 use melt_data::Work;
 use melt_geometry::{Edge, Mesh};

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use melt_data::Work;
 
 use super::decision::Decision;
-use super::filling::Table;
+use super::listing;
 use crate::effort::{Effort, Step};
 
 pub(super) struct Pockets<'a> {
@@ -88,7 +88,8 @@ impl<'a> Pockets<'a> {
             let closes = |start: usize, end: usize| is_long(near[start], near[end]);
             let effort = effort
                 .within(Work::from_units(self.decision.parameters.polygon_pocket_work));
-            let table = Table::new(points, &near, closes, usize::MAX, &effort);
+            let table =
+                listing::table(points, &near, closes, self.decision.forbidden, &effort);
             if (0..behind).any(|it| table.ends(it).next_back() > Some(behind)) {
                 return None;
             }

@@ -223,14 +223,14 @@ fn preprocessing_proves_polygons_with_too_many_pieces() {
     for (at, rows) in flowers.into_iter().chain(circles).enumerate() {
         let points = polygon(&rows);
         let mut strategy = Strategy::default();
-        strategy.settings.insert("polygon-work".into(), "3".into());
+        strategy.settings.insert("polygon-work".into(), "6".into());
         let solution = preprocess(&points, &strategy, &Control::default());
         assert!(verified(&points, &solution).optimal_proved, "{at}");
     }
 }
 
 #[test]
-fn the_ears_of_a_winding_band_do_not_hold_its_lower_bound_down() {
+fn preprocessing_proves_a_winding_band() {
     let mut random = fastrand::Rng::with_seed(1);
     let mut bank = |height: f64| {
         Vec::from_iter((0..10_000).map(|at| {
@@ -241,10 +241,9 @@ fn the_ears_of_a_winding_band_do_not_hold_its_lower_bound_down() {
     let rows = Vec::from_iter(bank(0.0).into_iter().chain(bank(1.0).into_iter().rev()));
     let points = polygon(&rows);
     let mut strategy = Strategy::default();
-    strategy.settings.insert("polygon-work".into(), "3".into());
+    strategy.settings.insert("polygon-work".into(), "6".into());
     let solution = preprocess(&points, &strategy, &Control::default());
-    assert!(verified(&points, &solution).upper_proved);
-    assert!(solution.lower.length() > 0.9 * solution.upper.length());
+    assert!(verified(&points, &solution).optimal_proved);
 }
 
 #[test]

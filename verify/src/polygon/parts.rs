@@ -4,6 +4,8 @@
 //! program asks no more of them than that, so it overlooks none. Dropping the diagonals
 //! that are no edges changes no verdict, but spares it the parts that overlap themselves.
 
+use std::ops::Range;
+
 use melt_geometry::{Edge, PointId};
 
 use crate::facts::Facts;
@@ -11,7 +13,7 @@ use crate::fault::{Check, Fault, require};
 use crate::memory;
 
 /// The format's limit.
-const MOST_FILLABLE: usize = 64_000_000;
+const MOST_RUNS: usize = 64_000_000;
 
 /// A segment bounds faces, so it lies inside none.
 pub(super) fn may_be_diagonal(facts: &Facts, a: PointId, b: PointId) -> bool {
@@ -28,8 +30,8 @@ pub(super) fn list(
     found: impl Fn(usize, usize) -> Check,
     after_corner: impl Fn() -> Check,
 ) -> Check {
-    // For each corner i, the later j for which the polygon from i to j can be filled.
-    let mut fillable: Vec<u32> = Vec::new();
+    // For each corner i, the runs of later j for which the polygon from i to j can be filled.
+    let mut runs: Vec<Range<u32>> = Vec::new();
     let mut lists = vec![0..0; corners.len()];
     let mut settled_for = vec![usize::MAX; corners.len()];
     let mut seen_from = vec![usize::MAX; facts.points.rows()];
@@ -37,13 +39,12 @@ pub(super) fn list(
     for i in (0..corners.len() - 1).rev() {
         let looks = seen < most_seen;
         let mut has_looked = false;
-        let start = fillable.len();
-        memory::push(&mut fillable, i as u32 + 1)?;
-        let mut joined = start;
+        let mut fillable = vec![i as u32 + 1];
+        let mut joined = 0;
         while let Some(&k) = fillable.get(joined) {
             let apex = corners[k as usize];
-            for at in lists[k as usize].clone() {
-                let j = fillable[at] as usize;
+            for j in runs[lists[k as usize].clone()].iter().cloned().flatten() {
+                let j = j as usize;
                 if settled_for[j] != i
                     && facts.points.turns_left(corners[i], apex, corners[j])
                 {
@@ -58,16 +59,21 @@ pub(super) fn list(
                         seen += neighbours.len();
                     }
                     if !looks || seen_from[corners[j] as usize] == i {
-                        memory::push(&mut fillable, j as u32)?;
+                        fillable.push(j as u32);
                     }
                 }
             }
             joined += 1;
         }
-        require(fillable.len() <= MOST_FILLABLE, || {
-            Fault::TooMany(MOST_FILLABLE, "fillable parts of a polygon")
+        fillable.sort();
+        let start = runs.len();
+        for run in fillable.chunk_by(|&j, &next| j + 1 == next) {
+            memory::push(&mut runs, run[0]..run[0] + run.len() as u32)?;
+        }
+        require(runs.len() <= MOST_RUNS, || {
+            Fault::TooMany(MOST_RUNS, "runs of fillable parts of a polygon")
         })?;
-        lists[i] = start..fillable.len();
+        lists[i] = start..runs.len();
         after_corner()?;
     }
     Ok(())

@@ -1,0 +1,173 @@
+//! Lists all pieces, those along a smooth wall in bulk.
+//!
+//! A corner's distance from a point or a line changes no faster than the way along the wall. So
+//! one corner that passes a test by a margin speaks for those behind it. Margins are rough, and
+//! therefore only let pieces in: whatever rounding does, none is missed.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::ops::Range;
+
+use melt_geometry::{Edge, PointId, PointSet};
+
+use super::table::{STEPS_PER_PIECE, Table};
+use crate::effort::{Effort, Step};
+
+/// Fewer corners are quicker to test one by one.
+const SHORTEST_BULK: usize = 16;
+/// The rest is for rounding, so that a piece too many is rare.
+const USED_MARGIN: f64 = 0.9;
+
+struct Wall<'a> {
+    points: &'a PointSet,
+    corners: &'a [PointId],
+    /// From the first corner to each.
+    ways: Vec<f64>,
+}
+
+impl<'a> Wall<'a> {
+    fn new(points: &'a PointSet, corners: &'a [PointId]) -> Wall<'a> {
+        let mut ways = vec![0.0];
+        for (at, side) in corners.windows(2).enumerate() {
+            ways.push(ways[at] + norm(points.offset(side[0], side[1])));
+        }
+        Wall { points, corners, ways }
+    }
+
+    fn offset(&self, from: usize, to: usize) -> [f64; 2] {
+        self.points.offset(self.corners[from], self.corners[to])
+    }
+
+    /// Of the corner `far` from the line through the other two, on its left.
+    fn height(&self, start: usize, end: usize, far: usize) -> f64 {
+        let [u, v] = [end, far].map(|it| self.offset(start, it));
+        (u[0] * v[1] - u[1] * v[0]) / norm(u)
+    }
+
+    /// The first of the `places`, and those that lie within its `margin`.
+    fn bulk(&self, places: Range<usize>, margin: impl Fn() -> f64) -> Range<usize> {
+        let first = places.start;
+        if places.len() < SHORTEST_BULK {
+            return first..first + 1;
+        }
+        Step::PIECE.spend(STEPS_PER_PIECE);
+        let limit = self.ways[first] + USED_MARGIN * margin();
+        first..first + self.ways[places].partition_point(|&way| way < limit).max(1)
+    }
+}
+
+fn norm([x, y]: [f64; 2]) -> f64 {
+    (x * x + y * y).sqrt()
+}
+
+/// `closes` tells whether the corners at two places may have a diagonal. It is not asked about
+/// all that are well longer than `forbidden`.
+pub(super) fn table<'a>(
+    points: &'a PointSet,
+    corners: &'a [PointId],
+    mut closes: impl FnMut(usize, usize) -> bool,
+    forbidden: Edge,
+    effort: &Effort,
+) -> Table<'a> {
+    let wall = Wall::new(points, corners);
+    let threshold = norm(points.offset(forbidden.ends()[0], forbidden.ends()[1]));
+    let mut reached_from = vec![u32::MAX; corners.len()];
+    let mut reached = BinaryHeap::new();
+    // For each corner, the next that starts a piece other than its side.
+    let mut next_fork = vec![corners.len() - 1; corners.len()];
+    Table::by_rows(points, corners, effort, |table, start| {
+        let (mut end, mut steps) = (start, 0);
+        reached.push(Reverse((start + 1, start + 2)));
+        while let Some(Reverse((first, beyond))) = reached.pop() {
+            end = end.max(first);
+            while end < beyond {
+                steps += STEPS_PER_PIECE;
+                if end > start + 1 && !closes(start, end) {
+                    end += 1;
+                    continue;
+                }
+                // All but the last of these lead only to the next.
+                let ends = wall.bulk(end..beyond.min(next_fork[end] + 1), || {
+                    norm(wall.offset(start, end)) - threshold
+                });
+                end = ends.end;
+                table.add(start, ends);
+                let apex = end - 1;
+                for run in table.runs(apex) {
+                    let mut fars = run.start as usize..run.end as usize;
+                    while let Some(far) = fars.next() {
+                        steps += 1;
+                        if reached_from[far] != start as u32
+                            && points.turns_left(
+                                corners[start],
+                                corners[apex],
+                                corners[far],
+                            )
+                        {
+                            let left = wall
+                                .bulk(far..fars.end, || wall.height(start, apex, far));
+                            fars.start = left.end;
+                            steps += left.len() / SHORTEST_BULK;
+                            reached.push(Reverse((left.start, left.end)));
+                            reached_from[left].fill(start as u32);
+                        }
+                    }
+                }
+            }
+        }
+        let is_fork = table.ends(start).nth(1).is_some();
+        next_fork[start] = if is_fork { start } else { next_fork[start + 1] };
+        Step::PIECE.spend(steps);
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::beam;
+    use super::*;
+    use crate::instance::Cutoff;
+
+    /// Between two smooth banks. Its first side is about `first_side` long.
+    fn band(random: &mut fastrand::Rng, first_side: f64) -> PointSet {
+        let (frequency, width) = (1.0 + 3.0 * random.f64(), 0.2 + random.f64());
+        let mut bank = |height: f64| {
+            let xs = (0..120).map(|at| (f64::from(at) + random.f64()) / 40.0);
+            Vec::from_iter(xs.map(|x| [x, height + 0.3 * libm::sin(frequency * x)]))
+        };
+        let mut rows = vec![[-first_side, 0.0]];
+        rows.extend(bank(0.0).into_iter().chain(bank(width).into_iter().rev()));
+        PointSet::from_f64(&rows).unwrap()
+    }
+
+    #[test]
+    fn it_has_the_pieces_that_testing_each_finds_and_asks_about_far_fewer() {
+        let (mut random, effort) = (fastrand::Rng::with_seed(1), Effort::unlimited());
+        let mut questions = [0; 2];
+        // The longest first side rounds the ways along all the others away.
+        for first_side in [0.1, 1.0, 1e20].repeat(10) {
+            let points = band(&mut random, first_side);
+            let corners = Vec::from_iter(0..points.len() as PointId);
+            let across = random.u32(1..100);
+            let forbidden = Edge::new(across, 241 - across - random.u32(0..10));
+            let is_long = Cutoff::UpTo(forbidden).long_pairs_by_length(&points);
+            let closes = |asked: &mut usize, start: usize, end: usize| {
+                *asked += 1;
+                is_long(corners[start], corners[end])
+            };
+            let [few, all] = &mut questions;
+            let listed =
+                table(&points, &corners, |a, b| closes(few, a, b), forbidden, &effort);
+            let tested =
+                beam::table(&points, &corners, |a, b| closes(all, a, b), 1_000, &effort);
+            assert!(listed.is_complete && tested.is_complete);
+            for start in 0..corners.len() {
+                assert_eq!(
+                    listed.runs(start),
+                    tested.runs(start),
+                    "{first_side}, {start}"
+                );
+            }
+        }
+        assert!(4 * questions[0] < 3 * questions[1], "{questions:?}");
+    }
+}
