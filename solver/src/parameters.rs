@@ -60,8 +60,8 @@ parameters! {
     gain_memory: f64 = 0.5, 0.0..=1.0, "the latest part of the search in which a gain counts";
     first_slice: f64 = 0.006, 1e-6..=1e3, "the work of a subsolver's first test";
     first_slice_per_point: f64 = 5e-5, 0.0..=1.0, "what each point adds to that";
-    loan_ratio: f64 = 4.0, 0.0..=1e3, "threads lent to probing, over the square of those that run other tests";
-    loan_while_gaining: f64 = 0.1, 0.0..=1.0, "the factor on that while those tests move a bound";
+    loan_ratio: f64 = 16.0, 0.0..=1e3, "threads lent to probing, over the square of those that run other tests";
+    loan_while_gaining: f64 = 0.4, 0.0..=1.0, "the factor on that while those tests move a bound";
     loan_turn: f64 = 0.5, 1e-3..=1e3, "about the work for which a thread is lent";
     most_points_for_all: usize = 1_600, 0..=100_000, "up to here, a candidate set is quick to build";
 
