@@ -94,7 +94,7 @@ impl<'a> Face<'a> {
             let mut too_long = goal.limit();
             // Its triangles are often optimal as they come, and beating them is tried first.
             let mut unknown = Vec::new();
-            let mut next = Some(self.shortest);
+            let (mut next, mut share) = (Some(self.shortest), 0.5);
             while let Some(forbidden) = next
                 && unknown.len() < parameters.polygon_round_failures
             {
@@ -109,6 +109,7 @@ impl<'a> Face<'a> {
                 if verdict.is_some() {
                     self.corners = decision.corners;
                 }
+                let is_refuted = matches!(verdict, Some(Verdict::Refuted(_)));
                 match verdict {
                     Some(Verdict::Found(triangles)) => self.adopt(triangles),
                     Some(Verdict::Refuted(certificate)) => {
@@ -123,16 +124,19 @@ impl<'a> Face<'a> {
                     }
                 }
                 let step = Some(self.shortest).filter(|it| !unknown.contains(it));
-                next = self.half_way_to(too_long).or(step);
+                // Each refutation that it outlasts makes it likelier to be optimal.
+                share = if step.is_none() && is_refuted { share / 2.0 } else { 0.5 };
+                next = self.on_the_way_to(too_long, share).or(step);
             }
             looks = looks || round == 0 && self.sees_little();
         }
         refutation
     }
 
-    /// A pair about half way from its shortest diagonal to `too_long`, of those that are likely
-    /// to be the optimum: ears, its diagonals, and those that could replace the shortest.
-    fn half_way_to(&self, too_long: Edge) -> Option<Edge> {
+    /// A pair at about this `share` of the way from its shortest diagonal to `too_long`, of those
+    /// that are likely to be the optimum: ears, its diagonals, and those that could replace the
+    /// shortest.
+    fn on_the_way_to(&self, too_long: Edge, share: f64) -> Option<Edge> {
         let Face { points, corners, shortest, .. } = self;
         let ears = (0..corners.len()).filter_map(|at| self.ear(at));
         let diagonals = self.triangles.iter().map(|&[a, _, b]| Edge::new(a, b));
@@ -146,8 +150,8 @@ impl<'a> Face<'a> {
             points.compare(it, *shortest).is_gt() && points.compare(it, too_long).is_lt()
         };
         let [low, high] = [*shortest, too_long].map(|it| rough_length(points, it));
-        let middle = low.sqrt() * high.sqrt();
-        let offset = |&it: &Edge| (rough_length(points, it) - middle).abs().to_bits();
+        let aim = libm::pow(low, 1.0 - share) * libm::pow(high, share);
+        let offset = |&it: &Edge| (rough_length(points, it) - aim).abs().to_bits();
         Step::SCAN.spend(corners.len());
         ears.chain(diagonals).chain(rivals).filter(is_open).min_by_key(offset)
     }
