@@ -273,7 +273,7 @@ fn most_of_a_clusters_slots_get_parts_of_one_test_until_a_part_gives_up() {
     let (parts, others): (Vec<_>, Vec<_>) =
         tests.into_iter().partition(Portfolio::divides);
     assert!(parts.iter().all(|part| *part == parts[0]));
-    assert!((3..=6).contains(&others.len()), "{}", others.len());
+    assert!((1..=3).contains(&others.len()), "{}", others.len());
 
     portfolio.absorb(Some(&parts[0]), &Outcome::default(), false);
     portfolio.running.push(parts[0].clone());
