@@ -12,23 +12,49 @@ use super::pockets::Pockets;
 use super::table::Table;
 use crate::effort::Effort;
 
-pub(super) fn verdict(decision: &Decision, effort: &Effort) -> Option<Verdict> {
-    let &Decision { points, parameters, ref corners, round, .. } = decision;
-    let is_long = decision.is_long();
-    // Later rounds leave the rest to their wide beams.
-    let round = round.min(1);
-    let count = parameters.polygon_contractions * (2 + round) / 2;
-    let mut pockets = Pockets::new(decision);
-    let first = (parameters.polygon_first_span * corners.len() as f64) as usize;
-    let spans = std::iter::successors(Some(first), |it| {
-        Some(it / parameters.polygon_span_shrinkage)
-    });
-    for span in spans.take(count).take_while(|&it| it >= 2) {
+/// One after the other, with ever smaller pieces.
+pub(super) struct Contractions<'a> {
+    decision: &'a Decision<'a>,
+    pockets: Pockets<'a>,
+    width: usize,
+    /// For each that is left, the most sides of a piece.
+    spans: std::vec::IntoIter<usize>,
+}
+
+impl<'a> Contractions<'a> {
+    pub fn new(decision: &'a Decision) -> Contractions<'a> {
+        let &Decision { parameters, ref corners, round, .. } = decision;
+        // Later rounds leave the rest to their wide beams.
+        let round = round.min(1);
+        let count = parameters.polygon_contractions * (2 + round) / 2;
+        let first = (parameters.polygon_first_span * corners.len() as f64) as usize;
+        let spans = std::iter::successors(Some(first), |it| {
+            Some(it / parameters.polygon_span_shrinkage)
+        });
+        let spans = Vec::from_iter(spans.take(count).take_while(|&it| it >= 2));
+        Contractions {
+            decision,
+            pockets: Pockets::new(decision),
+            width: WIDTHS[round],
+            spans: spans.into_iter(),
+        }
+    }
+
+    /// Tries up to so many more.
+    pub fn verdict(&mut self, most: usize, effort: &Effort) -> Option<Verdict> {
+        let effort = effort.share(self.decision.parameters.polygon_run_share);
+        let spans = Vec::from_iter(self.spans.by_ref().take(most));
+        spans.into_iter().find_map(|span| self.contract(span, &effort))
+    }
+
+    fn contract(&mut self, span: usize, effort: &Effort) -> Option<Verdict> {
+        let &Decision { points, parameters, ref corners, .. } = self.decision;
+        let is_long = self.decision.is_long();
         let closes = |start: usize, end: usize| {
             end - start <= span && is_long(corners[start], corners[end])
         };
-        let table = beam::table(points, corners, closes, WIDTHS[round], effort);
-        let Some(places) = fewest_pieces(&table, corners.len()) else { continue };
+        let table = beam::table(points, corners, closes, self.width, effort);
+        let places = fewest_pieces(&table, corners.len())?;
         let core = Vec::from_iter(places.iter().map(|&at| corners[at]));
         let width =
             beam::width_for(Work::from_units(parameters.polygon_core_work), core.len());
@@ -47,11 +73,9 @@ pub(super) fn verdict(decision: &Decision, effort: &Effort) -> Option<Verdict> {
                 && points.turns_left(corners[it[0]], corners[it[1]], corners[it[2]])
         };
         let tight = Vec::from_iter(places.windows(3).filter(is_tight).map(|it| it[1]));
-        if let Some(pockets) = pockets.refute_among(&tight, span / 2, effort) {
-            return Some(Verdict::Refuted(certificate(corners, pockets)));
-        }
+        let pockets = self.pockets.refute_among(&tight, span / 2, effort)?;
+        Some(Verdict::Refuted(certificate(corners, pockets)))
     }
-    None
 }
 
 /// The places at which the fewest pieces meet that lead from the first of so many corners to the

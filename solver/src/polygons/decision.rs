@@ -9,8 +9,10 @@ use std::ops::Range;
 use melt_data::Work;
 use melt_geometry::{Edge, PointId, PointSet, Triangle};
 
+use super::contraction::Contractions;
 use super::table::Table;
-use super::{beam, contraction, listing};
+use super::ways::{Way, Ways};
+use super::{beam, listing};
 use crate::Certificate;
 use crate::effort::{Effort, Step};
 use crate::instance::Cutoff;
@@ -20,6 +22,7 @@ use crate::parameters::Parameters;
 pub(super) const WIDTHS: [usize; 5] = [4, 16, 64, 256, 2_048];
 /// All pieces are listed if the beam's largest has under this share of the corners.
 const SMALL_SHARE: f64 = 0.125;
+const FIRST_CONTRACTIONS: usize = 2;
 
 pub(super) enum Verdict {
     /// In the order of [`Table::read_off`].
@@ -27,13 +30,8 @@ pub(super) enum Verdict {
     Refuted(Certificate),
 }
 
-pub(super) enum Way {
-    Beams,
-    Contraction,
-    Listing,
-}
-
 /// Whether a polygon can be filled with diagonals that are longer than `forbidden`.
+#[derive(Clone)]
 pub(super) struct Decision<'a> {
     pub points: &'a PointSet,
     pub parameters: &'a Parameters,
@@ -47,27 +45,28 @@ pub(super) struct Decision<'a> {
     pub looks: bool,
 }
 
+/// The diagonal from the corner `at` past the next one, if that is convex.
+pub(super) fn ear(points: &PointSet, corners: &[PointId], at: usize) -> Option<Edge> {
+    let [a, b, c] = [0, 1, 2].map(|step| corners[(at + step) % corners.len()]);
+    points.turns_left(a, b, c).then(|| Edge::new(a, c))
+}
+
 /// That of the closing side of these `corners`.
 pub(super) fn certificate(corners: &[PointId], pockets: Vec<[u32; 2]>) -> Certificate {
     Certificate::Polygon { side: [corners[corners.len() - 1], corners[0]], pockets }
 }
 
 impl Decision<'_> {
-    /// Tries the `ways` in turn. The one that decides moves to the front, for the next threshold.
-    pub fn verdict(&mut self, ways: &mut [Way], effort: &Effort) -> Option<Verdict> {
-        let (at, verdict) = ways.iter().enumerate().find_map(|(at, way)| {
-            let verdict = match way {
-                Way::Beams => self.by_beams(effort),
-                Way::Contraction => contraction::verdict(
-                    self,
-                    &effort.share(self.parameters.polygon_run_share),
-                ),
-                Way::Listing => self.by_listing(effort),
-            };
-            Some((at, verdict?))
-        })?;
-        ways[..=at].rotate_right(1);
-        Some(verdict)
+    pub fn verdict(&mut self, ways: &mut Ways, effort: &Effort) -> Option<Verdict> {
+        // Beams move the closing side.
+        let unmoved = self.clone();
+        let mut contractions = Contractions::new(&unmoved);
+        ways.first(|way, spent| match way {
+            Way::Beams => self.by_beams(effort),
+            Way::FirstContractions => contractions.verdict(FIRST_CONTRACTIONS, effort),
+            Way::Listing => self.by_listing(spent, effort),
+            Way::LaterContractions => contractions.verdict(usize::MAX, effort),
+        })
     }
 
     fn by_beams(&mut self, effort: &Effort) -> Option<Verdict> {
@@ -95,9 +94,11 @@ impl Decision<'_> {
         None
     }
 
-    fn by_listing(&self, effort: &Effort) -> Option<Verdict> {
+    /// Far below the optimum it is slow and seldom needed, so it may at most double the units
+    /// `spent`.
+    fn by_listing(&self, spent: f64, effort: &Effort) -> Option<Verdict> {
         let work = self.parameters.polygon_listing_work * (1 << self.round) as f64;
-        self.read(&self.listing(work, effort))
+        self.read(&self.listing(work.min(spent), effort))
     }
 
     pub fn is_long(&self) -> impl Fn(PointId, PointId) -> bool {
@@ -126,26 +127,30 @@ impl Decision<'_> {
             end - start == self.corners.len() - 1
                 || is_long(a, b)
                     && !self.leads_outside(start, b)
+                    && !self.leads_outside(end, a)
                     && (!self.looks || is_visible(a, b))
         }
     }
 
-    /// Whether the way from a corner to `end` lies beyond the side before it. A fan along the
+    /// Whether the way from the corner `at` to a point leaves the polygon at once. A fan along the
     /// opposite wall would sweep on there, anew from each start.
-    fn leads_outside(&self, start: usize, end: PointId) -> bool {
+    fn leads_outside(&self, at: usize, point: PointId) -> bool {
         let Decision { points, corners, .. } = self;
-        let before = corners[start.checked_sub(1).unwrap_or(corners.len() - 1)];
-        let [corner, after] = [corners[start], corners[start + 1]];
-        points.turns_left(corner, before, end)
-            && (points.turns_left(before, corner, after)
-                || points.turns_left(after, corner, end))
+        let before = corners[at.checked_sub(1).unwrap_or(corners.len() - 1)];
+        let after = *corners.get(at + 1).unwrap_or(&corners[0]);
+        let is_behind_one = points.turns_left(corners[at], before, point);
+        let is_behind_other = points.turns_left(after, corners[at], point);
+        match is_behind_one == is_behind_other {
+            true => is_behind_one,
+            false => points.turns_left(before, corners[at], after),
+        }
     }
 
     fn read(&self, table: &Table) -> Option<Verdict> {
         let last = self.corners.len() - 1;
         if !table.has(0, last) {
-            let certificate = certificate(&self.corners, Vec::new());
-            return table.is_complete.then_some(Verdict::Refuted(certificate));
+            let refuted = || Verdict::Refuted(certificate(&self.corners, Vec::new()));
+            return table.is_complete.then(refuted);
         }
         // A listing may have a piece too many.
         let (triangles, is_long) = (table.read_off(0, last)?, self.is_long());

@@ -2,7 +2,8 @@
 
 use melt_geometry::{Edge, HalfEdge, Mesh, PointId, PointSet, Triangle};
 
-use super::decision::{Decision, Verdict, WIDTHS, Way, certificate};
+use super::decision::{Decision, Verdict, WIDTHS, certificate, ear};
+use super::ways::Ways;
 use crate::Certificate;
 use crate::effort::{Effort, Step};
 use crate::instance::{Cutoff, Instance, rough_length};
@@ -89,7 +90,7 @@ impl<'a> Face<'a> {
         let Face { points, parameters, .. } = *self;
         let mut refutation = None;
         let mut looks = false;
-        let mut ways = [Way::Beams, Way::Contraction, Way::Listing];
+        let mut ways = Ways::new();
         for round in 0..WIDTHS.len() {
             let mut too_long = goal.limit();
             // Its triangles are often optimal as they come, and beating them is tried first.
@@ -191,10 +192,7 @@ impl<'a> Face<'a> {
         ears.max_by(|one, other| self.points.compare(one.1, other.1))
     }
 
-    /// The diagonal from the corner `at` past the next one, if that is convex.
     fn ear(&self, at: usize) -> Option<Edge> {
-        let [a, b, c] =
-            [0, 1, 2].map(|step| self.corners[(at + step) % self.corners.len()]);
-        self.points.turns_left(a, b, c).then(|| Edge::new(a, c))
+        ear(self.points, &self.corners, at)
     }
 }

@@ -4,19 +4,20 @@
 //! one corner that passes a test by a margin speaks for those behind it. Margins are rough, and
 //! therefore only let pieces in: whatever rounding does, none is missed.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use melt_geometry::{Edge, PointId, PointSet};
 
+use super::frontier::{Farthest, Frontier};
 use super::table::{STEPS_PER_PIECE, Table};
 use crate::effort::{Effort, Step};
+use crate::instance::rough_length;
 
 /// Fewer corners are quicker to test one by one.
 const SHORTEST_BULK: usize = 16;
 /// The rest is for rounding, so that a piece too many is rare.
 const USED_MARGIN: f64 = 0.9;
+const STEPS_PER_GAP: usize = 5;
 
 struct Wall<'a> {
     points: &'a PointSet,
@@ -54,6 +55,35 @@ impl<'a> Wall<'a> {
         let limit = self.ways[first] + USED_MARGIN * margin();
         first..first + self.ways[places].partition_point(|&way| way < limit).max(1)
     }
+
+    /// Reaches the gaps from `far` on that are in the `runs` of the `apex` and turn left there. It
+    /// bars those that it misses and that cannot close, so that no other apex tries them.
+    fn join(
+        &self,
+        [start, apex, mut far]: [usize; 3],
+        mut runs: &[Range<u32>],
+        frontier: &mut Frontier,
+        closes: &mut impl FnMut(usize) -> bool,
+    ) {
+        let mut steps = 0;
+        loop {
+            steps += STEPS_PER_GAP;
+            let is_passed = |run: &Range<u32>| run.end as usize <= far;
+            if runs.first().is_some_and(is_passed) {
+                steps += STEPS_PER_GAP;
+                runs = &runs[runs.partition_point(is_passed)..];
+            }
+            let Some(run) = runs.first() else { return Step::PIECE.spend(steps) };
+            let [a, b, c] = [start, apex, far].map(|at| self.corners[at]);
+            if far >= run.start as usize && self.points.turns_left(a, b, c) {
+                let margin = || self.height(start, apex, far);
+                frontier.reach(self.bulk(far..run.end as usize, margin));
+            } else {
+                frontier.bar_unless(far, &mut *closes);
+            }
+            far = frontier.gap_from((far + 1).max(run.start as usize));
+        }
+    }
 }
 
 fn norm([x, y]: [f64; 2]) -> f64 {
@@ -70,54 +100,37 @@ pub(super) fn table<'a>(
     effort: &Effort,
 ) -> Table<'a> {
     let wall = Wall::new(points, corners);
-    let threshold = norm(points.offset(forbidden.ends()[0], forbidden.ends()[1]));
-    let mut reached_from = vec![u32::MAX; corners.len()];
-    let mut reached = BinaryHeap::new();
-    // For each corner, the next that starts a piece other than its side.
-    let mut next_fork = vec![corners.len() - 1; corners.len()];
+    let threshold = rough_length(points, forbidden);
+    let mut frontier = Frontier::new(corners.len());
+    let mut farthest = Farthest::new(corners.len());
     Table::by_rows(points, corners, effort, |table, start| {
-        let (mut end, mut steps) = (start, 0);
-        reached.push(Reverse((start + 1, start + 2)));
-        while let Some(Reverse((first, beyond))) = reached.pop() {
-            end = end.max(first);
-            while end < beyond {
-                steps += STEPS_PER_PIECE;
-                if end > start + 1 && !closes(start, end) {
-                    end += 1;
-                    continue;
-                }
-                // All but the last of these lead only to the next.
-                let ends = wall.bulk(end..beyond.min(next_fork[end] + 1), || {
-                    norm(wall.offset(start, end)) - threshold
-                });
-                end = ends.end;
-                table.add(start, ends);
-                let apex = end - 1;
-                for run in table.runs(apex) {
-                    let mut fars = run.start as usize..run.end as usize;
-                    while let Some(far) = fars.next() {
-                        steps += 1;
-                        if reached_from[far] != start as u32
-                            && points.turns_left(
-                                corners[start],
-                                corners[apex],
-                                corners[far],
-                            )
-                        {
-                            let left = wall
-                                .bulk(far..fars.end, || wall.height(start, apex, far));
-                            fars.start = left.end;
-                            steps += left.len() / SHORTEST_BULK;
-                            reached.push(Reverse((left.start, left.end)));
-                            reached_from[left].fill(start as u32);
-                        }
-                    }
-                }
+        let mut closes = |end| end == start + 1 || closes(start, end);
+        frontier.restart(start);
+        let [mut end, mut unreached, mut gap] = [start + 1; 3];
+        while let Some(first) = frontier.reached_from(end) {
+            Step::PIECE.spend(STEPS_PER_PIECE);
+            if !closes(first) {
+                end = first + 1;
+                continue;
+            }
+            unreached = frontier.unreached_from(unreached.max(first));
+            let margin = || norm(wall.offset(start, first)) - threshold;
+            let mut apexes = wall.bulk(first..unreached, margin);
+            end = apexes.end;
+            table.add(start, apexes.clone());
+            // Only an apex with a piece to the first gap or beyond can lead anywhere new.
+            gap = frontier.gap_from(gap.max(first));
+            while let Some(apex) = farthest.take_first_to(gap, &mut apexes) {
+                wall.join(
+                    [start, apex, gap],
+                    table.runs(apex),
+                    &mut frontier,
+                    &mut closes,
+                );
+                gap = frontier.gap_from(gap);
             }
         }
-        let is_fork = table.ends(start).nth(1).is_some();
-        next_fork[start] = if is_fork { start } else { next_fork[start + 1] };
-        Step::PIECE.spend(steps);
+        farthest.note(start, table.ends(start).next_back().unwrap_or(start));
     })
 }
 

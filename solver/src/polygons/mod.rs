@@ -8,9 +8,11 @@ mod beam;
 mod contraction;
 mod decision;
 mod face;
+mod frontier;
 mod listing;
 mod pockets;
 mod table;
+mod ways;
 
 use melt_data::Work;
 use melt_geometry::{Edge, Mesh};

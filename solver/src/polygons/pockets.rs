@@ -5,10 +5,13 @@
 //! ends alternate, and a few pockets often have no escapes that keep clear of each other.
 
 use std::collections::BTreeMap;
+use std::f64::consts::TAU;
 
 use melt_data::Work;
+use melt_geometry::Edge;
+use rustc_hash::FxHashSet;
 
-use super::decision::Decision;
+use super::decision::{Decision, ear};
 use super::listing;
 use crate::effort::{Effort, Step};
 
@@ -42,11 +45,8 @@ impl<'a> Pockets<'a> {
     ) -> Option<Vec<[u32; 2]>> {
         let bytes = size_of::<usize>() * self.decision.corners.len();
         let most = effort.room_for(bytes, self.decision.parameters.polygon_most_pockets);
-        // In this order, the first few are spread evenly.
-        let mut order = Vec::from_iter(0..places.len());
-        order.sort_unstable_by_key(|at| at.reverse_bits());
-        let places = order.into_iter().map(|at| places[at]);
-        let mut fresh = Vec::from_iter(places.filter(|it| !self.found.contains_key(it)));
+        let mut fresh = self.ranked(places);
+        fresh.retain(|it| !self.found.contains_key(it));
         fresh.truncate(self.allowance.min(most.saturating_sub(self.found.len())));
         self.allowance = self.allowance.saturating_mul(2);
         let mut rest = &fresh[..];
@@ -63,6 +63,27 @@ impl<'a> Pockets<'a> {
             }
         }
         None
+    }
+
+    /// The sharpest corners have the fewest escapes. On a smooth wall they all lie together, so
+    /// they take turns with a sample that is spread evenly.
+    fn ranked(&self, places: &[usize]) -> Vec<usize> {
+        let Decision { points, corners, .. } = self.decision;
+        let angle = |&at: &usize| {
+            let [u, v] =
+                [at + 1, at - 1].map(|it| points.offset(corners[at], corners[it]));
+            let turn = libm::atan2(u[0] * v[1] - u[1] * v[0], u[0] * v[0] + u[1] * v[1]);
+            turn.rem_euclid(TAU).to_bits()
+        };
+        let mut sharpest = places.to_vec();
+        sharpest.sort_by_cached_key(angle);
+        let mut spread = Vec::from_iter(0..places.len());
+        spread.sort_unstable_by_key(|at| at.reverse_bits());
+        Step::SCAN.spend(places.len());
+        let mut seen = FxHashSet::default();
+        let turns =
+            sharpest.into_iter().zip(spread).flat_map(|(it, at)| [it, places[at]]);
+        turns.filter(|&it| seen.insert(it)).collect()
     }
 
     /// The corner at `place` as a pocket, with the largest reach up to `most` that is quick to
@@ -99,9 +120,9 @@ impl<'a> Pockets<'a> {
             reach = ahead.max(behind) / 2;
         }
         // Either side of a diagonal has an ear.
-        let is_ear = |&it: &usize| {
-            let [a, b, c] = [it - 1, it, it + 1].map(corner);
-            is_long(a, c) && points.turns_left(a, b, c)
+        let is_ear = |&tip: &usize| {
+            let diagonal = ear(points, &self.decision.corners, place + tip - 1);
+            diagonal.map(Edge::ends).is_some_and(|[a, b]| is_long(a, b))
         };
         let first = (1..count).find(is_ear).unwrap_or(count);
         let last = (1..count).rfind(is_ear).unwrap_or(0);
