@@ -1,12 +1,13 @@
 """One hard set on many threads and on several workers, and what its proof costs."""
 
 import csv
+import math
 import resource
 import subprocess
 from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
-from statistics import geometric_mean
+from statistics import geometric_mean, stdev
 
 from rig import Rig, Run
 from sweeps import sweep
@@ -14,6 +15,8 @@ from sweeps import sweep
 POINTS = 1300
 # Each of these normal sets takes one thread 20 to 70 units.
 SEEDS = (1, 2, 4, 6, 7, 9, 10, 12)
+# Below this, starting the search is much of it.
+LEAST_HARD_WORK = 5
 WORK_FIELDS = ["work", "total_work", "cpu_seconds"]
 
 
@@ -32,13 +35,21 @@ def costs(figures: list[float]) -> str:
 
 
 def workers(rig: Rig) -> Iterator[str]:
+    """By the clock. Luck moves a set's figure by a factor of two, so it takes many."""
     speedups = []
-    for seed in SEEDS:
-        [one], [two] = (sweep(rig, sweep_file(rig, seed), slots)[1] for slots in (1, 2))
+    for seed in range(1, 41):
+        [one] = sweep(rig, sweep_file(rig, seed), 1)[1]
+        if float(one["work"]) < LEAST_HARD_WORK:
+            continue
+        [two] = sweep(rig, sweep_file(rig, seed), 2)[1]
         times = [f"{float(row['seconds']):.1f} s {row['status']}" for row in (one, two)]
         yield f"{one['instance']}: one worker {times[0]}, two {times[1]}"
         speedups.append(float(one["seconds"]) / float(two["seconds"]))
-    yield f"two workers are {geometric_mean(speedups):.2f} times as fast"
+    error = math.exp(stdev(map(math.log, speedups)) / math.sqrt(len(speedups)))
+    yield (
+        f"on {len(speedups)} sets, two workers are {geometric_mean(speedups):.2f} times "
+        f"as fast, with a standard error of a factor {error:.2f}"
+    )
 
 
 def start(rig: Rig, running: ExitStack, *arguments: str) -> subprocess.Popen[str]:

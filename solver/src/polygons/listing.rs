@@ -140,12 +140,15 @@ mod tests {
     use super::*;
     use crate::instance::Cutoff;
 
-    /// Between two smooth banks. Its first side is about `first_side` long.
-    fn band(random: &mut fastrand::Rng, first_side: f64) -> PointSet {
+    /// Between two banks that are smooth up to the `noise`. Its first side is about `first_side`
+    /// long.
+    fn band(random: &mut fastrand::Rng, first_side: f64, noise: f64) -> PointSet {
         let (frequency, width) = (1.0 + 3.0 * random.f64(), 0.2 + random.f64());
         let mut bank = |height: f64| {
-            let xs = (0..120).map(|at| (f64::from(at) + random.f64()) / 40.0);
-            Vec::from_iter(xs.map(|x| [x, height + 0.3 * libm::sin(frequency * x)]))
+            Vec::from_iter((0..120).map(|at| {
+                let x = (f64::from(at) + random.f64()) / 40.0;
+                [x, height + 0.3 * libm::sin(frequency * x) + noise * random.f64()]
+            }))
         };
         let mut rows = vec![[-first_side, 0.0]];
         rows.extend(bank(0.0).into_iter().chain(bank(width).into_iter().rev()));
@@ -157,8 +160,9 @@ mod tests {
         let (mut random, effort) = (fastrand::Rng::with_seed(1), Effort::unlimited());
         let mut questions = [0; 2];
         // The longest first side rounds the ways along all the others away.
-        for first_side in [0.1, 1.0, 1e20].repeat(10) {
-            let points = band(&mut random, first_side);
+        let noises = [0.0, 0.0, 1e-3, 1e-2].into_iter().cycle();
+        for (first_side, noise) in [0.1, 1.0, 1e20].repeat(20).into_iter().zip(noises) {
+            let points = band(&mut random, first_side, noise);
             let corners = Vec::from_iter(0..points.len() as PointId);
             let across = random.u32(1..100);
             let forbidden = Edge::new(across, 241 - across - random.u32(0..10));

@@ -47,9 +47,12 @@ impl Ways {
         mut decide: impl FnMut(Way, f64) -> Option<T>,
     ) -> Option<T> {
         self.accounts.sort_by_key(|it| (it.cost / it.chance).to_bits());
-        // One that has decided nothing gets no more work than the others together.
+        // One that has decided nothing gets no more work than the others together. Beams always
+        // run, since a wide enough one decides any threshold.
         let most_wasted = self.spent / 2.0;
-        let is_due = |it: &&mut Account| it.wasted.is_none_or(|it| it <= most_wasted);
+        let is_due = |it: &&mut Account| {
+            matches!(it.way, Way::Beams) || it.wasted.is_none_or(|it| it <= most_wasted)
+        };
         self.accounts.iter_mut().filter(is_due).find_map(|account| {
             let (answer, work) = clock::timed(|| decide(account.way, self.spent));
             let units = work.units();
@@ -60,5 +63,46 @@ impl Ways {
                 account.wasted.filter(|_| answer.is_none()).map(|it| it + units);
             answer
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use melt_data::Work;
+
+    use super::*;
+
+    /// The work for 40 thresholds, by what each way takes and whether it decides.
+    fn work(behaviour: impl Fn(Way) -> (f64, bool)) -> f64 {
+        let mut ways = Ways::new();
+        for _ in 0..40 {
+            ways.first(|way, _| {
+                let (units, decides) = behaviour(way);
+                clock::wait_until(clock::now() + Work::from_units(units));
+                decides.then_some(())
+            });
+        }
+        ways.spent
+    }
+
+    #[test]
+    fn the_one_that_decides_soon_goes_first() {
+        let units = work(|way| (1.0, matches!(way, Way::Listing)));
+        assert!((40.0..48.0).contains(&units), "{units}");
+    }
+
+    #[test]
+    fn beams_run_however_much_they_have_wasted() {
+        let units =
+            work(|way| (if matches!(way, Way::Beams) { 20.0 } else { 0.0 }, false));
+        assert!(units > 799.0, "{units}");
+    }
+
+    #[test]
+    fn one_that_never_decides_takes_about_half_of_the_work_at_most() {
+        let cheap = 40.0 * 3.0;
+        let units =
+            work(|way| (if matches!(way, Way::Listing) { 20.0 } else { 1.0 }, false));
+        assert!(units > cheap && units <= 2.0 * cheap + 20.0, "{units}");
     }
 }

@@ -203,12 +203,12 @@ fn preprocessing_proves_a_spiral_of_many_turns() {
     assert!(verified(&points, &solution).optimal_proved);
 }
 
-fn flower(corners: u32, lobes: f64) -> Vec<[i64; 2]> {
-    let mut random = fastrand::Rng::with_seed(1);
+fn flower(corners: u32, lobes: f64, noise: f64) -> Vec<[i64; 2]> {
+    let [mut random, mut dents] = [1, 2].map(fastrand::Rng::with_seed);
     let corner = |at: u32| {
         let turn = (f64::from(at) + random.f64()) / f64::from(corners);
         let angle = std::f64::consts::TAU * turn;
-        let radius = 1e12 * (1.0 + 0.3 * libm::sin(lobes * angle));
+        let radius = 1e12 * (1.0 + 0.3 * libm::sin(lobes * angle) - noise * dents.f64());
         let (sine, cosine) = libm::sincos(angle);
         [cosine, sine].map(|part| (radius * part) as i64)
     };
@@ -217,13 +217,21 @@ fn flower(corners: u32, lobes: f64) -> Vec<[i64; 2]> {
 
 #[test]
 fn preprocessing_proves_polygons_with_too_many_pieces() {
-    let flowers = [(20_000, 50.0), (40_000, 3.0)].map(|it| flower(it.0, it.1));
-    let circles = [(20_000, 2e-3), (40_000, 1e-5)]
-        .map(|(corners, noise)| rounded(corners, [1e12, 1e12], noise, 1));
-    for (at, rows) in flowers.into_iter().chain(circles).enumerate() {
+    let circle = |corners, noise, seed| rounded(corners, [1e12, 1e12], noise, seed);
+    let cases = [
+        (flower(20_000, 50.0, 0.0), 3),
+        (flower(40_000, 3.0, 0.0), 3),
+        (circle(20_000, 2e-3, 1), 3),
+        (circle(40_000, 1e-5, 1), 6),
+        // Only its sharpest corners refute.
+        (flower(30_000, 5.0, 3e-5), 10),
+        // Only all its pieces refute.
+        (circle(30_000, 5e-6, 2), 3),
+    ];
+    for (at, (rows, work)) in cases.into_iter().enumerate() {
         let points = polygon(&rows);
         let mut strategy = Strategy::default();
-        strategy.settings.insert("polygon-work".into(), "6".into());
+        strategy.settings.insert("polygon-work".into(), work.to_string());
         let solution = preprocess(&points, &strategy, &Control::default());
         assert!(verified(&points, &solution).optimal_proved, "{at}");
     }
